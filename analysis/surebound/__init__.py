@@ -1,0 +1,1 @@
+"""Guaranteed bounds on the posterior of a probabilistic program."""

@@ -1,0 +1,1 @@
+"""The SPCF language: from text to a checked syntax tree."""

@@ -1,0 +1,1 @@
+"""Weight-aware interval types (section 5 of the paper)."""

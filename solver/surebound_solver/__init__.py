@@ -1,0 +1,1 @@
+"""Rigorous numbers, geometry and integration. Nothing here knows of SPCF."""
