@@ -1,0 +1,1 @@
+"""Simulating a model, and checking any sampler against guaranteed bounds."""
