@@ -10,11 +10,13 @@ from surebound.errors import ImpossibleEvidenceError, ModelError, SureboundError
 if TYPE_CHECKING:
     from surebound.language.model import Model
     from surebound.language.reading import load, parse
+    from surebound.report.json_reading import load_result
 
 # Imported on first use, so that `import surebound` costs nothing.
 _MODULE_OF = {
     "Model": "surebound.language.model",
     "load": "surebound.language.reading",
+    "load_result": "surebound.report.json_reading",
     "parse": "surebound.language.reading",
 }
 
@@ -25,6 +27,7 @@ __all__ = [
     "SureboundError",
     "UsageError",
     "load",
+    "load_result",
     "parse",
 ]
 

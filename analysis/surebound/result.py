@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from surebound.source import Source, Span
 
@@ -66,7 +67,7 @@ class PathCounts:
     open: int = 0  # closed off by interval types
 
 
-WarningKind = Literal["setting", "stuck", "unbounded-weight", "missed-mass", "loose", "worker"]
+WarningKind = Literal["setting", "ambiguous", "stuck", "unbounded-weight", "missed-mass", "loose", "worker"]
 
 
 @dataclass(frozen=True)
@@ -112,3 +113,28 @@ class Result:
     probability: Event | None = None
     interrupted: bool = False  # by Ctrl-C
     coverage: Coverage = field(default_factory=Coverage, compare=False, repr=False)
+
+    # The reports import this module, so each method imports its report late.
+
+    def to_json(self) -> dict[str, Any]:
+        """What `surebound analyse --json` prints, as plain data."""
+        from surebound.report.json_format import to_json
+
+        return to_json(self)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the bounds in a `.png`, `.svg`, `.pdf` or `.html` file."""
+        from surebound.report.plots import write_plot
+
+        write_plot(path, self)
+
+    def __str__(self) -> str:
+        from surebound.report.table import result_text
+
+        return result_text(self).rstrip()
+
+    def _repr_html_(self) -> str:
+        from surebound.report.chart import posterior_chart
+        from surebound.report.page import fragment_html
+
+        return fragment_html(posterior_chart(self))
