@@ -5,30 +5,49 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from surebound.errors import ImpossibleEvidenceError, ModelError, SureboundError, UsageError
+from surebound.errors import (
+    DataError,
+    ImpossibleEvidenceError,
+    ModelError,
+    SureboundError,
+    UsageError,
+)
 
 if TYPE_CHECKING:
     from surebound.language.model import Model
     from surebound.language.reading import load, parse
     from surebound.report.json_reading import load_result
+    from surebound.samplers.checking import check
+    from surebound.samplers.simulating import simulate
+    from surebound.samplers.simulation import Simulation
+    from surebound.samplers.verdict import Check
 
 # Imported on first use, so that `import surebound` costs nothing.
 _MODULE_OF = {
+    "Check": "surebound.samplers.verdict",
     "Model": "surebound.language.model",
+    "Simulation": "surebound.samplers.simulation",
+    "check": "surebound.samplers.checking",
     "load": "surebound.language.reading",
     "load_result": "surebound.report.json_reading",
     "parse": "surebound.language.reading",
+    "simulate": "surebound.samplers.simulating",
 }
 
 __all__ = [
+    "Check",
+    "DataError",
     "ImpossibleEvidenceError",
     "Model",
     "ModelError",
+    "Simulation",
     "SureboundError",
     "UsageError",
+    "check",
     "load",
     "load_result",
     "parse",
+    "simulate",
 ]
 
 

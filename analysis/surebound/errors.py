@@ -33,3 +33,7 @@ class ModelError(SureboundError):
 
 class ImpossibleEvidenceError(ModelError):
     """The evidence is proved to be 0, so there is no posterior."""
+
+
+class DataError(SureboundError):
+    """A fault in samples or data. The message starts with its place."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, Literal
 
+from surebound.report.digits import bracket, lower_text, upper_text
 from surebound.result import Result
 
 Verdict = Literal["consistent", "refuted", "inconclusive"]
@@ -29,7 +29,7 @@ class RangeCheck:
     frequency_lower: float  # the confidence interval, which holds for all ranges at once
     frequency_upper: float
     refuted: bool
-    name: str  # such as "[0.5, 1)" or "< 0.5"
+    name: str  # such as "[0.5, 1)" or "(-inf, 0.5)"
 
     @property
     def excess(self) -> float:
@@ -104,6 +104,4 @@ def _table(faults: tuple[RangeCheck, ...]) -> list[str]:
 
 
 def _outward(lower: float, upper: float) -> str:
-    down = Context(4, ROUND_FLOOR).create_decimal_from_float(lower)
-    up = Context(4, ROUND_CEILING).create_decimal_from_float(upper)
-    return f"[{down:g}, {up:g}]"
+    return bracket(lower_text(lower, 4), upper_text(upper, 4))
