@@ -32,14 +32,14 @@ def read_model(options: Namespace) -> Model:
     data = _read_data(options.data)
     if options.model != "-":
         return surebound.load(options.model, data=data)
-    from surebound.limits import MAX_FILE_BYTES
+    from surebound.limits import MAX_MODEL_BYTES
     from surebound.text import decode
 
     if sys.stdin is None:
         raise UsageError("standard input is closed, so there is no model to read")
-    raw = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-    if len(raw) > MAX_FILE_BYTES:
-        raise UsageError(f"the model is longer than the limit of {MAX_FILE_BYTES:,} bytes")
+    raw = sys.stdin.buffer.read(MAX_MODEL_BYTES + 1)
+    if len(raw) > MAX_MODEL_BYTES:
+        raise UsageError(f"the model is longer than the limit of {MAX_MODEL_BYTES:,} bytes")
     return surebound.parse(decode(raw), name="<stdin>", data=data)
 
 

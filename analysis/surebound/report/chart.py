@@ -83,6 +83,7 @@ def _chart(
         )
     )
     labels = [*bin_labels(result), "outside"]
+    rows: list[tuple[str, ...]]
     rows = [(label, *justified(*pair)) for label, pair in zip(labels, values, strict=False)]
     notes = [f"Line {each.line}: {each.message}" for each in result.warnings]
     columns = ["bin", "lower", "upper"]

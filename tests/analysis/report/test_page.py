@@ -36,6 +36,7 @@ document.querySelector("pre").textContent = JSON.stringify({{
 def browse(page, *flags):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     call = [CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", *quiet]
+    call.append("--host-resolver-rules=MAP * ~NOTFOUND")  # offline
     if os.geteuid() == 0:
         call.append("--no-sandbox")
     call += [f"--user-data-dir={page.parent / 'profile'}", *flags, page.as_uri()]
