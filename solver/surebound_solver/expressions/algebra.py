@@ -1,0 +1,113 @@
+"""Symbolic derivatives, and the structure of an expression in one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from flint import fmpq
+
+from surebound_solver.effort import checkpoint
+from surebound_solver.expressions.functions import FUNCTIONS
+from surebound_solver.expressions.graph import (
+    ONE,
+    PRODUCT,
+    SUM,
+    VARIABLE,
+    ZERO,
+    Expr,
+    combination,
+    ordered,
+    product,
+)
+from surebound_solver.numbers.interval import Interval
+
+RangeOf = Callable[[Expr], Interval]
+_UNIT = fmpq(1)
+
+
+def derivatives(roots: Sequence[Expr], index: int) -> list[Expr]:
+    """The partial derivative of each root by variable `index`."""
+    slopes: dict[Expr, Expr] = {}
+    for node in ordered(roots, 1 << index):
+        checkpoint()
+        inner = [slopes.get(argument, ZERO) for argument in node.arguments]
+        if node.op == VARIABLE:
+            slopes[node] = ONE
+        elif node.op == SUM:
+            slopes[node] = combination(zip(inner, node.weights, strict=True))
+        elif node.op == PRODUCT:
+            slopes[node] = combination(
+                (_product_rule_term(node, base, slope), exponent)
+                for (base, exponent), slope in zip(node.factors(), inner, strict=True)
+                if slope is not ZERO
+            )
+        else:
+            rule = FUNCTIONS[node.op].derivative
+            assert rule is not None, f"{node.op} arises only in second derivatives"
+            slopes[node] = rule(node, *node.arguments, *inner)
+    return [slopes.get(root, ZERO) for root in roots]
+
+
+def _product_rule_term(node: Expr, base: Expr, slope: Expr) -> Expr:
+    lowered = [(other, power - 1 if other is base else power) for other, power in node.factors()]
+    return product([*lowered, (slope, _UNIT)])
+
+
+def affine_in(expression: Expr, index: int) -> tuple[Expr, Expr] | None:
+    """`(slope, rest)`, both free of variable `index`, with `expression = slope * x + rest`."""
+    bit = 1 << index
+    parts: dict[Expr, tuple[Expr, Expr]] = {}
+    for node in ordered([expression], bit):
+        if node.op == VARIABLE:
+            parts[node] = ONE, ZERO
+        elif node.op == SUM:
+            pairs = [(parts.get(atom, (ZERO, atom)), weight) for atom, weight in node.terms()]
+            parts[node] = (
+                combination((slope, weight) for (slope, _), weight in pairs),
+                combination(((rest, weight) for (_, rest), weight in pairs), node.offset),
+            )
+        else:
+            inside = [(base, power) for base, power in node.factors() if base.variables & bit]
+            if node.op != PRODUCT or len(inside) != 1 or inside[0][1] != 1:
+                return None
+            others = product(pair for pair in node.factors() if not pair[0].variables & bit)
+            slope, rest = parts[inside[0][0]]
+            parts[node] = slope * others, rest * others
+    return parts.get(expression, (ZERO, expression))
+
+
+def is_almost_never_zero(expression: Expr, range_of: RangeOf, depth: int = 6) -> bool:
+    """Whether the zeros are proved to have no volume."""
+    if expression.linear:
+        return expression is not ZERO
+    if expression.op in ("exp", "sigmoid", "normal_cdf", "pi"):
+        return True
+    if depth == 0:
+        return False
+    inner = (is_almost_never_zero(a, range_of, depth - 1) for a in expression.arguments)
+    if expression.op in (PRODUCT, "abs"):
+        return all(inner)
+    if expression.op == "log":
+        return is_almost_never_zero(expression.arguments[0] - 1, range_of, depth - 1)
+    if expression.op == SUM:
+        signs = [range_of(atom) * Interval.of(weight) for atom, weight in expression.terms()]
+        signs.append(Interval.of(expression.offset))
+        if all(part.lower >= 0 for part in signs) or all(part.upper <= 0 for part in signs):
+            return bool(expression.offset) or any(inner)
+        if len(expression.arguments) == 1 and _has_no_atoms(expression.arguments[0]):
+            return True
+        # Along a variable that occurs only as a plain term, there is at most one zero.
+        plain = {atom for atom in expression.arguments if atom.op == VARIABLE}
+        others = [atom for atom in expression.arguments if atom not in plain]
+        return any(all(not o.variables & x.variables for o in others) for x in plain)
+    return False
+
+
+def _has_no_atoms(expression: Expr) -> bool:
+    """Whether each single value is proved to be taken with no volume."""
+    while expression.op in ("exp", "log", "sigmoid", "normal_cdf", "abs"):
+        expression = expression.arguments[0]
+    if expression.op == PRODUCT:  # distinct variables cannot cancel
+        bases = [base for base in expression.arguments if base.variables]
+        return all(base.op == VARIABLE for base in expression.arguments) and bool(bases)
+    return expression.linear and bool(expression.variables)

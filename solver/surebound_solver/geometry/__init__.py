@@ -1,0 +1,1 @@
+"""Polytopes, piecewise polynomials, feasibility and linear ranges, all exact."""

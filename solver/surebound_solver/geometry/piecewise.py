@@ -1,0 +1,297 @@
+"""Densities that are sums of polynomials on polytopes, and their exact integration."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from surebound_solver.effort import TooLarge, checkpoint
+from surebound_solver.geometry.linear_algebra import Span
+from surebound_solver.geometry.polytope import (
+    POINT,
+    Matrix,
+    Polytope,
+    Vector,
+    cartesian_product,
+    cut,
+    dot,
+    integer_row,
+    opposite,
+    shadows,
+    transformed,
+)
+
+MAX_PIECES = 30_000
+MAX_TERMS = 1_500_000  # over all pieces
+
+Piece = tuple[Polytope, fmpq_mpoly]
+Segment = tuple[fmpq, fmpq, fmpq_poly]
+
+
+@lru_cache(maxsize=64)
+def ring(dimension: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("x", dimension), "lex")
+
+
+def affine_polynomial(dimension: int, row: Sequence[fmpq]) -> fmpq_mpoly:
+    """`row[0] + row[1] * x0 + ...`."""
+    total = ring(dimension).constant(row[0])
+    for generator, weight in zip(ring(dimension).gens(), row[1:], strict=True):
+        if weight:
+            total += generator * weight
+    return total
+
+
+def _composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly], dimension: int) -> fmpq_mpoly:
+    if polynomial.is_constant():
+        return ring(dimension).constant(polynomial.leading_coefficient())
+    return polynomial.compose(*images, ctx=ring(dimension))
+
+
+class Piecewise:
+    """A density that is never negative, though its pieces overlap and some of them are."""
+
+    def __init__(self, dimension: int, pieces: Iterable[Piece]) -> None:
+        self.dimension = dimension
+        sums: dict[Polytope, fmpq_mpoly] = {}
+        terms = 0
+        for polytope, polynomial in pieces:
+            checkpoint()
+            if polytope in sums:
+                sums[polytope] = sums[polytope] + polynomial
+            else:
+                sums[polytope] = polynomial
+                terms += len(polynomial)
+                if len(sums) > MAX_PIECES or terms > MAX_TERMS:
+                    raise TooLarge("a density has too many pieces")
+        self.size = terms + 20 * len(sums)  # roughly in proportion to its memory
+        self.pieces = {shape: total for shape, total in sums.items() if not total.is_zero()}
+        if dimension == 1 and len(self.pieces) > 1:
+            self.pieces = _disjoint_segments(self.pieces)
+
+    @staticmethod
+    def flat(lower: fmpq, upper: fmpq) -> Piecewise:
+        return Piecewise(1, [(Polytope.segment(lower, upper), ring(1).constant(1))])
+
+    @staticmethod
+    def beta(a: int, b: int) -> Piecewise:
+        x = ring(1).gen(0)
+        scale = (a + b - 1) * math.comb(a + b - 2, a - 1)
+        return Piecewise.flat(fmpq(0), fmpq(1)).times(x ** (a - 1) * (1 - x) ** (b - 1) * scale)
+
+    def equals(self, other: Piecewise) -> bool:
+        return self is other or self.pieces == other.pieces
+
+    def __add__(self, other: Piecewise) -> Piecewise:
+        return Piecewise(self.dimension, [*self.pieces.items(), *other.pieces.items()])
+
+    def times(self, factor: fmpq | fmpq_mpoly) -> Piecewise:
+        return Piecewise(self.dimension, ((s, p * factor) for s, p in self.pieces.items()))
+
+    def product(self, other: Piecewise) -> Piecewise:
+        """The joint density of independent variables, these first."""
+        dimension = self.dimension + other.dimension
+        generators = ring(dimension).gens()
+        left, right = (
+            [(shape, _composed(p, images, dimension)) for shape, p in side.pieces.items()]
+            for side, images in (
+                (self, generators[: self.dimension]),
+                (other, generators[self.dimension :]),
+            )
+        )
+        return Piecewise(
+            dimension, ((cartesian_product(a, b), p * q) for a, p in left for b, q in right)
+        )
+
+    def restricted(self, rows: Sequence[Vector]) -> Piecewise:
+        """The part in all the half-spaces."""
+        rows = [row for row in rows if any(dot(row, vertex) < 0 for vertex in self.vertices)]
+        if not rows:
+            return self
+        parts = ((shape.intersection(rows), p) for shape, p in self.pieces.items())
+        return Piecewise(self.dimension, ((shape, p) for shape, p in parts if shape is not None))
+
+    def between(self, axis: int, lower: fmpq | None, upper: fmpq | None) -> Piecewise:
+        rows = []
+        for end, sign in ((lower, 1), (upper, -1)):
+            if end is not None:
+                row = [0] * (self.dimension + 1)
+                row[0], row[axis + 1] = -sign * int(end.p), sign * int(end.q)
+                rows.append(tuple(row))
+        return self.restricted(rows)
+
+    def pushed_forward(self, forms: Sequence[Sequence[fmpq]]) -> Piecewise:
+        """The density of independent affine forms, each a constant and then its coefficients."""
+        change = _change_of_basis(self.dimension, tuple(map(_exact_key, forms)))
+        density = self if change is None else self._changed(change)
+        while density.dimension > len(forms):
+            density = Piecewise(density.dimension - 1, density._integrated_pieces())
+        return density
+
+    def marginal(self, axes: Sequence[int]) -> Piecewise:
+        places = range(-1, self.dimension)
+        return self.pushed_forward([[fmpq(int(p == axis)) for p in places] for axis in axes])
+
+    def _changed(self, change: _Change) -> Piecewise:
+        return Piecewise(
+            self.dimension,
+            (
+                (
+                    transformed(shape, change.for_vertices, change.for_rows),
+                    _composed(polynomial, change.old_variables, self.dimension) * change.jacobian,
+                )
+                for shape, polynomial in self.pieces.items()
+            ),
+        )
+
+    def _integrated_pieces(self) -> Iterator[Piece]:
+        """The last variable integrated out: plus each upper facet, minus each lower one."""
+        last = self.dimension - 1
+        for shape, polynomial in self.pieces.items():
+            antiderivative = polynomial.integral(last)
+            for facet, shadow in shadows(shape):
+                value = _composed(antiderivative, _on_facet(facet), last)
+                yield shadow, value if facet[-1] < 0 else -value
+
+    @cached_property
+    def mass(self) -> fmpq:
+        if self.dimension == 0:
+            return self.pieces[POINT].leading_coefficient() if self.pieces else fmpq(0)
+        if self.dimension == 1:
+            antiderivatives = ((a, b, p.integral()) for a, b, p in self.segments)
+            return sum((total(b) - total(a) for a, b, total in antiderivatives), fmpq(0))
+        return Piecewise(self.dimension - 1, self._integrated_pieces()).mass
+
+    @cached_property
+    def vertices(self) -> frozenset[Vector]:
+        return frozenset(vertex for shape in self.pieces for vertex in shape.vertices)
+
+    def range_of(self, coefficients: Sequence[fmpq]) -> tuple[fmpq, fmpq]:
+        """Bounds on a linear form where the density is not 0."""
+        scale, *row = integer_row([fmpq(1), *coefficients])
+        values = [fmpq(dot((0, *row), vertex), vertex[0]) for vertex in self.vertices]
+        return min(values) / scale, max(values) / scale
+
+    @cached_property
+    def box(self) -> list[tuple[fmpq, fmpq]]:
+        axes = range(self.dimension)
+        return [self.range_of([fmpq(int(other == axis)) for other in axes]) for axis in axes]
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        """In one dimension, the pieces from left to right. They are disjoint."""
+        found = [(*_ends(shape), _univariate(p)) for shape, p in self.pieces.items()]
+        return sorted(found, key=lambda segment: segment[0])
+
+    def cells(self) -> list[Piece]:
+        """The same density in pieces that do not overlap, so that none is negative."""
+        if self.dimension == 1 or len(self.pieces) == 1:
+            return list(self.pieces.items())
+        region = POINT
+        for ends in self.box:
+            region = cartesian_product(region, Polytope.segment(*ends))
+        found = []
+        stack = [(region, ring(self.dimension).constant(0), list(self.pieces.items()))]
+        while stack:
+            checkpoint()
+            region, total, candidates = stack.pop()
+            undecided, knife = [], None
+            for shape, polynomial in candidates:
+                heights = [[dot(row, v) for v in region.vertices] for row in shape.facets]
+                if all(max(row) > 0 for row in heights):
+                    crossing = [f for f, h in zip(shape.facets, heights, strict=True) if min(h) < 0]
+                    if crossing:
+                        undecided.append((shape, polynomial))
+                        knife = knife or crossing[0]
+                    else:
+                        total = total + polynomial
+            if knife is not None:
+                halves = (cut(region, knife), cut(region, opposite(knife)))
+                stack.extend((half, total, undecided) for half in halves if half is not None)
+            elif not total.is_zero():
+                found.append((region, total))
+            if len(found) > MAX_PIECES:
+                raise TooLarge("a density has too many pieces")
+        return found
+
+
+def _ends(segment: Polytope) -> tuple[fmpq, fmpq]:
+    (a, b), (c, d) = segment.vertices
+    return (fmpq(b, a), fmpq(d, c)) if b * c < d * a else (fmpq(d, c), fmpq(b, a))
+
+
+def _univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
+    coefficients = [fmpq(0)] * (int(polynomial.total_degree()) + 1)
+    for (degree,), coefficient in polynomial.terms():
+        coefficients[degree] = coefficient
+    return fmpq_poly(coefficients)
+
+
+def _disjoint_segments(pieces: dict[Polytope, fmpq_mpoly]) -> dict[Polytope, fmpq_mpoly]:
+    jumps: dict[Vector, fmpq_mpoly] = {}
+    for shape, polynomial in pieces.items():
+        first, second = shape.vertices
+        if first[1] * second[0] > second[1] * first[0]:
+            first, second = second, first
+        jumps[first] = jumps[first] + polynomial if first in jumps else polynomial
+        jumps[second] = jumps[second] - polynomial if second in jumps else -polynomial
+    breaks = [point for point, jump in jumps.items() if not jump.is_zero()]
+    breaks.sort(key=lambda point: fmpq(point[1], point[0]))
+    disjoint = {}
+    total = ring(1).constant(0)
+    for left, right in pairwise(breaks):
+        total = total + jumps[left]
+        if not total.is_zero():
+            disjoint[Polytope([(-left[1], left[0]), (right[1], -right[0])], (left, right))] = total
+    return disjoint
+
+
+@lru_cache(maxsize=1 << 12)
+def _on_facet(facet: Vector) -> tuple[fmpq_mpoly, ...]:
+    """Each variable in terms of all but the last, on a facet."""
+    dimension = len(facet) - 2
+    last = affine_polynomial(dimension, [fmpq(-entry, facet[-1]) for entry in facet[:-1]])
+    return (*ring(dimension).gens(), last)
+
+
+@dataclass(frozen=True)
+class _Change:
+    for_vertices: Matrix
+    for_rows: Matrix
+    old_variables: tuple[fmpq_mpoly, ...]
+    jacobian: fmpq
+
+
+def _exact_key(form: Sequence[fmpq]) -> Vector:
+    return integer_row([fmpq(1), *form])
+
+
+@lru_cache(maxsize=1 << 10)
+def _change_of_basis(dimension: int, forms: Matrix) -> _Change | None:
+    """To the forms, followed by old variables that complete them. None if nothing changes."""
+    rows = [[fmpq(entry, form[0]) for entry in form[1:]] for form in forms]
+    span = Span()
+    for row in rows:
+        span.add({place: entry for place, entry in enumerate(row) if place and entry})
+    identity = [[fmpq(int(i == j)) for j in range(dimension + 1)] for i in range(dimension + 1)]
+    rest = [identity[place] for place in range(1, dimension + 1) if place not in span.pivots]
+    rows = [identity[0], *rows, *rest]
+    if rows == identity:
+        return None
+    matrix = fmpq_mat(rows)
+    inverse = matrix.inv()
+    return _Change(
+        _integer_matrix(matrix),
+        _integer_matrix(inverse.transpose()),
+        tuple(affine_polynomial(dimension, row) for row in inverse.tolist()[1:]),
+        abs(inverse.det()),
+    )
+
+
+def _integer_matrix(matrix: fmpq_mat) -> Matrix:
+    return tuple(tuple(map(int, row)) for row in matrix.numer_denom()[0].tolist())

@@ -1,0 +1,1 @@
+"""Measures on draws, and the exact steps that make them smaller."""
