@@ -26,11 +26,12 @@ examples:
   surebound analyse model.spcf --json > result.json
   echo 'sample + sample' | surebound analyse -
 """
+_TOLERANCE = 1e-4
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model_arguments(parser)
-    add_analysis_arguments(parser)
+    add_analysis_arguments(parser, default_tolerance=f"{_TOLERANCE:g}")
     parser.add_argument(
         "--probability",
         nargs=2,
@@ -61,7 +62,7 @@ def run(options: Namespace) -> Status:
         make_folder(options.output_dir)
         outputs += gubpi_paths(options.output_dir, model.source.name)
     require_outputs(outputs, input_files(options))
-    result = bound(model, options, options.probability)
+    result = bound(model, options, default_tolerance=_TOLERANCE, probability=options.probability)
     try:
         console.print_result(_printed(result, options))
     finally:  # a closed pipe must not cost the files

@@ -16,11 +16,10 @@ if TYPE_CHECKING:
     from surebound.result import Result
 
 ANALYSIS_FLAGS = ("bins", "tolerance", "timeout", "method", "jobs", "scheduler")
-_TOLERANCE = 1e-4
 _TIMEOUT = 60.0
 
 
-def add_analysis_arguments(parser: ArgumentParser) -> None:
+def add_analysis_arguments(parser: ArgumentParser, *, default_tolerance: str) -> None:
     group = parser.add_argument_group("analysis")
     group.add_argument(
         "--bins",
@@ -33,7 +32,7 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
         "--tolerance",
         metavar="GAP",
         type=real_number("a number, 0 or more", lambda gap: gap >= 0),
-        help=f"stop once the widths of the bins' bounds add up to this (default: {_TOLERANCE:g})",
+        help=f"stop once the bounds' widths add up to this (default: {default_tolerance})",
     )
     group.add_argument(
         "--timeout",
@@ -54,9 +53,15 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def bound(model: Model, options: Namespace, probability: list[Any] | None = None) -> Result:
+def bound(
+    model: Model,
+    options: Namespace,
+    *,
+    default_tolerance: float,
+    probability: list[Any] | None = None,
+) -> Result:
     """Analyse a model, with a progress bar on a terminal, and print the warnings."""
-    tolerance = _TOLERANCE if options.tolerance is None else options.tolerance
+    tolerance = default_tolerance if options.tolerance is None else options.tolerance
     timeout = options.timeout or _TIMEOUT
     with ExitStack() as stack:
         on_progress = None

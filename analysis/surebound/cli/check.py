@@ -40,13 +40,30 @@ _STATUS = {
 def add_arguments(parser: ArgumentParser) -> None:
     add_model_arguments(parser)
     parser.add_argument(
-        "samples", metavar="SAMPLES", help="CSV, TSV, CmdStan output, .npy or ArviZ NetCDF"
+        "samples",
+        metavar="SAMPLES",
+        nargs="+",
+        help="CSV, TSV, CmdStan output, .npy or ArviZ NetCDF; several files are several chains",
     )
     parser.add_argument("--column", metavar="NAME", help="the column that holds the draws")
+    weighting = parser.add_mutually_exclusive_group()
+    weighting.add_argument(
+        "--weights", metavar="NAME", help="the column of weights (default: one called weight)"
+    )
+    weighting.add_argument(
+        "--log-weights", metavar="NAME", help="or of their logs (default: one called log_weight)"
+    )
+    weighting.add_argument(
+        "--no-weights",
+        dest="weights",
+        action="store_const",
+        const=False,
+        help="ignore columns with those names",
+    )
     parser.add_argument(
         "--alpha",
         metavar="LEVEL",
-        type=real_number("a number between 0 and 1", lambda alpha: 0 < alpha < 1),
+        type=real_number("a number between 0 and 1", lambda alpha: 1e-30 <= alpha < 1),
         default=0.001,
         help="the chance that a right sampler is refuted (default: %(default)s)",
     )
@@ -55,14 +72,29 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     add_plot_argument(parser, "the samples over the bounds")
-    add_analysis_arguments(parser)
+    add_analysis_arguments(parser, default_tolerance="small beside the noise of the draws")
 
 
 def run(options: Namespace) -> Status:
+    from surebound.samplers.checking import tolerance_for
+    from surebound.samplers.draws import gather
+
+    if [options.model, *options.samples].count("-") > 1:
+        raise UsageError("only one of the model and the samples can come from standard input")
     model = read_model(options)
-    require_outputs([options.plot], [*input_files(options), options.samples, options.bounds])
-    result = bound(model, options) if options.bounds is None else _saved(model, options)
-    check = surebound.check(result, options.samples, column=options.column, alpha=options.alpha)
+    require_outputs([options.plot], [*input_files(options), *options.samples, options.bounds])
+    # Read first, so that a fault in the samples does not wait for the analysis.
+    draws = gather(
+        ["/dev/stdin" if path == "-" else path for path in options.samples],
+        column=options.column,
+        weights=options.weights,
+        log_weights=options.log_weights,
+    )
+    if options.bounds is None:
+        result = bound(model, options, default_tolerance=tolerance_for(draws))
+    else:
+        result = _saved(model, options)
+    check = surebound.check(result, draws, alpha=options.alpha)
     try:
         console.print_result(json_text(check.to_json()) if options.json else f"{check}\n")
     finally:  # a closed pipe must not cost the plot

@@ -25,12 +25,14 @@ example:
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model_arguments(parser)
-    parser.add_argument("--runs", metavar="N", type=whole_number(1), help="how many runs to make")
     parser.add_argument(
-        "--seed", metavar="S", type=whole_number(0), help="the same seed gives the same draws"
+        "--runs", metavar="N", type=whole_number(1), help="how many runs (default: 100000)"
     )
     parser.add_argument(
-        "--max-steps", metavar="N", type=whole_number(1), help="give up a run after so many steps"
+        "--seed", metavar="S", type=whole_number(0), help="for the random numbers (default: 0)"
+    )
+    parser.add_argument(
+        "--max-steps", metavar="N", type=whole_number(1), help="give up a run after so many calls"
     )
     parser.add_argument(
         "--output", metavar="FILE", default="-", help="write the CSV there instead of printing it"

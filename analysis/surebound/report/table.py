@@ -16,14 +16,18 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 def result_text(result: Result, *, blocks: bool = True) -> str:
     """With `blocks` false, the bars are ASCII."""
+    table = bins_text(result, blocks=blocks)
+    return f"{printable(title(result))}\n\n{table}\n{columns(facts(result))}"
+
+
+def bins_text(result: Result, *, blocks: bool = True) -> str:
     values = [(float(lower), float(upper)) for lower, upper in probabilities(result)]
     tallest = max(upper for _, upper in values) or 1.0
     rows = [
         (label, *justified(lower, upper), _bar(lower / tallest, upper / tallest, blocks))
         for label, (lower, upper) in zip([*bin_labels(result), "outside"], values, strict=True)
     ]
-    table = columns([("bin", "lower", "upper", ""), *rows])
-    return f"{printable(title(result))}\n\n{table}\n{columns(facts(result))}"
+    return columns([("bin", "lower", "upper", ""), *rows])
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:
