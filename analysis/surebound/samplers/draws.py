@@ -94,7 +94,7 @@ def _tables(samples: Any, *, has_columns: bool) -> list[Table]:
             _table(item, f"chain {i + 1}", has_columns=has_columns)
             for i, item in enumerate(samples)
         ]
-    return [_table(samples, "the samples", has_columns=has_columns)]
+    return [_table(samples, "the input", has_columns=has_columns)]
 
 
 def _holds_chains(items: Sequence[Any]) -> bool:
@@ -145,8 +145,8 @@ def _read_part(table: Table, column: str | int | None, weights: Any, is_log: boo
     if weight is not None and weight != chosen:
         logs = _log_weights(table, weight, len(values), is_log=is_log)
         origin += f", weighted by {table.title(weight)}"
-    _refuse(table, chosen, np.isnan(values) & (logs > -np.inf), "holds NaN or a missing value")
-    _refuse(table, chosen, np.isinf(values) & (logs > -np.inf), "holds an infinite value")
+    _refuse(table, chosen, np.isnan(values), "holds NaN or a missing value")
+    _refuse(table, chosen, np.isinf(values), "holds an infinite value")
 
     chains = np.arange(len(values)) // shaped.shape[-1]
     if chain is not None and chain != chosen and len(labels := table.labels(chain)) == len(values):

@@ -9,11 +9,13 @@ import numpy as np
 from flint import fmpq
 
 from surebound.builtins import DISTRIBUTIONS, FUNCTIONS
+from surebound.errors import ModelError
 from surebound.language import syntax
 from surebound.samplers import reals
 from surebound.samplers.batch import NO_RUNS, Batch, Runs, union
 from surebound.samplers.reals import Column, Real
 from surebound.samplers.values import EMPTY, Closure, Cons, Frame, Piece, Value, cases, join
+from surebound.source import Source
 from surebound.trampoline import Recursion
 
 # Some runs, and what is left for them to evaluate.
@@ -28,8 +30,8 @@ class Interpreter:
     Where none did, the value is None.
     """
 
-    def __init__(self, batch: Batch, rng: np.random.Generator):
-        self._batch, self._rng = batch, rng
+    def __init__(self, batch: Batch, rng: np.random.Generator, source: Source):
+        self._batch, self._rng, self._source = batch, rng, source
 
     def evaluate(self, node: syntax.Expression, frame: Frame) -> Recursion[Value]:
         batch = self._batch
@@ -161,7 +163,7 @@ class Interpreter:
                 return Closure(node, frame)
             case syntax.Sample():
                 arguments = yield from self._operands(node.arguments, frame)
-                return self._draw(node.distribution, arguments) if arguments else None
+                return self._draw(node, arguments) if arguments else None
             case syntax.Score():
                 arguments = yield from self._operands([node.value], frame)
                 return self._score(arguments[0]) if arguments else None
@@ -208,13 +210,17 @@ class Interpreter:
             reals.from_floats(function.compute(*entries), self._batch.active) if entries else None
         )
 
-    def _draw(self, name: str, arguments: list[Real]) -> Real | None:
-        distribution = DISTRIBUTIONS[name]
+    def _draw(self, node: syntax.Sample, arguments: list[Real]) -> Real | None:
+        distribution = DISTRIBUTIONS[node.distribution]
         entries = self._in_domain(distribution.is_defined, arguments)
         if not entries:
             return None
         runs = self._batch.active
-        drawn = distribution.sample(self._rng, *(np.broadcast_to(e, len(runs)) for e in entries))
+        try:
+            drawn = distribution.sample(self._rng, *(_spread(each, len(runs)) for each in entries))
+        except ValueError:  # NumPy's counts are 64-bit integers
+            message = "the parameters of this draw are too large to simulate"
+            raise ModelError(message, self._source, node.span) from None
         return Column(runs, np.asarray(drawn, np.float64), 1 if distribution.discrete else None)
 
     def _score(self, value: Real) -> Real:
@@ -235,3 +241,7 @@ class Interpreter:
         value = reals.from_floats(log_density, self._batch.active)
         self._batch.weigh(log_density)
         return value
+
+
+def _spread(entries: Any, count: int) -> Any:
+    return entries if entries.ndim else np.full(count, entries)

@@ -25,7 +25,8 @@ class Comparison:
         self._draws, self._ranges, self._alpha = draws, ranges, alpha
         self.frequencies = measure(draws.values, draws.weights, ranges, alpha)
         # Had the capped runs ended, they could have moved any frequency by about their weight.
-        capped_weight = draws.capped * float(draws.weights.max())
+        # It is doubled because their number is itself a sample.
+        capped_weight = 2 * draws.capped * float(draws.weights.max())
         self._capped_share = capped_weight / (1 + capped_weight)
         self._refuted = self._misses(self.frequencies, self._capped_share)
         self.faults = self._worst_first(self._refuted, self.frequencies)

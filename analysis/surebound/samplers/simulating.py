@@ -57,7 +57,8 @@ def simulate(
 
 
 def _run(model: Model, batch: Batch, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    value = trampoline.run(Interpreter(batch, rng).evaluate(model.program, Frame({}, None)))
+    interpreter = Interpreter(batch, rng, model.source)
+    value = trampoline.run(interpreter.evaluate(model.program, Frame({}, None)))
     if not len(batch.active):
         return np.empty(0), np.empty(0)
     values = reals.floats(reals.restrict(value, batch.active, batch))

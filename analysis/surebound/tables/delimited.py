@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _BLANKS = " \t,;|\u00a0\u3000\f\v\x1a\ufeff"
 _END_OF_WARM_UP = "Adaptation terminated"  # CmdStan, which may have saved the draws before it
+_TOTALS = {"total", "totals", "sum", "mean", "average"}
 _QUOTED_LENGTH = 40
 
 
@@ -34,6 +35,8 @@ class DelimitedTable(Table):
         self._lines = [lines[i] for i in self._indices]
         if not self._lines:
             raise DataError(f"{name}: found no numbers")
+        if len(self._lines) > 1 and self._is_total(-1) and not self._is_total(-2):
+            raise DataError(f"{self.place(0, -1)}: this row seems to sum up the others; remove it")
         if len(self._lines) == 1 and len(self.numeric) > 2 and not any(self.headers):
             self._stand_row_upright()
 
@@ -50,6 +53,10 @@ class DelimitedTable(Table):
 
     def place(self, column: int, entry: int) -> str:
         return f"{self.name}:{self._indices[entry] + 1}"
+
+    def _is_total(self, entry: int) -> bool:
+        row = next(split([self._lines[entry]], self._layout.delimiter))
+        return any(cell.strip(" :").lower() in _TOTALS for cell in row)
 
     def _stand_row_upright(self) -> None:
         row = next(split(self._lines, self._layout.delimiter))[: self.numeric[-1] + 1]

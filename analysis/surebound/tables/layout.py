@@ -16,6 +16,8 @@ UNDIVIDED = "\0"  # a delimiter that no text holds
 _PROBED_LINES = 200
 _COMMA_NUMBER = re.compile(r"\s*[+\-−]?\d[\d.]*(,\d+)?([eE][+-]?\d+)?\s*")
 _NO_PAIR_OF_INTEGERS = re.compile(r"^[^,]*$|,0\d|[-−]0,|,\d+[eE]")
+_UNIT = re.compile(r"\s*(-|\(\D.*\)|\[\D.*\])\s*")
+_FAULTY_NUMBER = re.compile(r"[(+-]?\d*[.,]\d\S*|#[A-Z/0]+[!?]")
 _COMMA_BY_POINT = re.compile(r"\.\d*,")
 
 
@@ -51,14 +53,9 @@ def find_layout(lines: Sequence[str], last_comment: str) -> Layout:
     width = Counter(map(len, reversed(body))).most_common(1)[0][0]
     numeric = [column for column in range(width) if _is_numeric(body, column)]
 
-    start = 0
-    for index, row in enumerate(rows):
-        if _is_heading(row, numeric):
-            start = index + 1
-        elif all(column < len(row) and is_numeral(row[column]) for column in numeric):
-            break
-    if start:
-        headers = _headers(rows[start - 1], width, probe[start - 1])
+    header, start = _find_header(rows, numeric)
+    if header is not None:
+        headers = _headers(rows[header], width, probe[header])
     else:
         names = next(split([last_comment], delimiter))
         is_header = len(names) == width and all(name.strip().isidentifier() for name in names)
@@ -114,16 +111,30 @@ def _is_numeric(rows: Sequence[list[str]], column: int) -> bool:
     return bool(cells) and 2 * sum(map(is_numeral, cells)) >= len(cells)
 
 
-def _is_heading(row: Sequence[str], numeric: Sequence[int]) -> bool:
+def _find_header(rows: Sequence[list[str]], numeric: Sequence[int]) -> tuple[int | None, int]:
+    """The last title or header above the data, and the first row of data."""
+    header, start = None, 0
+    for index, row in enumerate(rows):
+        if header == index - 1 and len(row) > 1 and all(map(_UNIT.fullmatch, row)):
+            start = index + 1
+        elif _is_heading(row, numeric, is_first=header is None):
+            header, start = index, index + 1
+        elif all(column < len(row) and is_numeral(row[column]) for column in numeric):
+            break
+    return header, start
+
+
+def _is_heading(row: Sequence[str], numeric: Sequence[int], *, is_first: bool) -> bool:
     """A title or a header, as opposed to a row of data with a fault in it."""
     if len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]:
         return True  # pandas' names for unnamed columns
     cells = [row[column].strip() for column in numeric if column < len(row)]
-    words = [cell for cell in cells if cell and not is_numeral(cell)]
     if not any(cells):
-        return not any(map(is_numeral, row))
-    is_mistyped = any(re.fullmatch(r"[+-]?\d*[.,]\d\S*", cell) for cell in cells)
-    return bool(words) and not is_mistyped
+        return (is_first or not cells) and not any(map(is_numeral, row))
+    words = cells if is_first else [word for cell in cells for word in cell.split()]
+    if any(map(_FAULTY_NUMBER.fullmatch, words)):
+        return False
+    return any(cell and not is_numeral(cell) for cell in cells)
 
 
 def _headers(row: Sequence[str], width: int, line: str) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-_SIGNS = str.maketrans("−–", "--")
+_TO_ASCII = str.maketrans("−–－＋．０１２３４５６７８９", "---+.0123456789")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _SPECIAL = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
@@ -22,7 +22,7 @@ class AmbiguousMarkError(ValueError):
 
 
 def tidy(cell: str) -> str:
-    cell = _GROUP_SPACE.sub("", cell.strip().translate(_SIGNS))
+    cell = _GROUP_SPACE.sub("", cell.strip().translate(_TO_ASCII))
     return "nan" if cell.lower() in _MISSING else _TRUTHS.get(cell.lower(), cell)
 
 
