@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, TypeVar, get_args
 
 from surebound.errors import UsageError
+from surebound.language.model import Method
 from surebound.report.files import StrPath
 from surebound.report.json_format import VERSION
 from surebound.result import (
@@ -29,7 +30,7 @@ from surebound.text import decode
 T = TypeVar("T")
 
 _MOST_BYTES = 64 * 2**20
-_KINDS = {bool: "true or false", int: "a whole number", str: "text", list: "a list"}
+_KINDS = {bool: "true or false", str: "text", list: "a list"}
 
 
 def load_result(path: StrPath) -> Result:
@@ -55,7 +56,7 @@ def load_result(path: StrPath) -> Result:
 def from_json(value: object, *, name: str = "<result>") -> Result:
     """The inverse of `to_json`. A key that may be left out gets the bounds that always hold."""
     saved = _Part(value, "")
-    if (version := saved["version"].of(int)) != VERSION:
+    if (version := saved["version"].whole()) != VERSION:
         raise UsageError(f"its version is {version}, and this Surebound reads version {VERSION}")
     bins = _bins(saved["bins"])
     outside, log_evidence = saved["outside"].probability(), saved["log_evidence"].logarithm()
@@ -67,7 +68,7 @@ def from_json(value: object, *, name: str = "<result>") -> Result:
             raise saved["log_masses"].fault("have an entry for each bin and one for outside")
     return Result(
         name=saved["name"].of(str) if "name" in saved else name,
-        method=saved["method"].of(str),
+        method=saved["method"].one_of(Method),
         conditioned=saved["conditioned"].of(bool),
         bins=bins,
         outside=outside,
@@ -78,7 +79,7 @@ def from_json(value: object, *, name: str = "<result>") -> Result:
         gap=saved["gap"].number(),
         converged=saved["converged"].of(bool),
         seconds=saved["seconds"].number(),
-        paths=PathCounts(*(saved["paths"][key].of(int) for key in ("complete", "pruned", "open"))),
+        paths=PathCounts(*(saved["paths"][key].whole() for key in ("complete", "pruned", "open"))),
         warnings=tuple(_warning(each) for each in saved["warnings"].items()),
         summary=_summary(saved["summary"]) if "summary" in saved else Summary(),
         probability=_event(saved["probability"]) if "probability" in saved else None,
@@ -119,6 +120,17 @@ class _Part:
         if not is_number or not abs(self.value) <= math.nextafter(math.inf, 0):
             raise self.fault("be a finite number")
         return float(self.value)
+
+    def whole(self) -> int:
+        if not self.number().is_integer():
+            raise self.fault("be a whole number")
+        return int(self.value)
+
+    def one_of(self, words: Any) -> Any:
+        """`words` is a `Literal` type."""
+        if self.value not in get_args(words):
+            raise self.fault(f"be one of {', '.join(get_args(words))}")
+        return self.value
 
     def bounds(self) -> Bounds:
         lower, upper = self["lower"].number(UNBOUNDED.lower), self["upper"].number(UNBOUNDED.upper)
@@ -164,11 +176,9 @@ def _summary(saved: _Part) -> Summary:
 
 
 def _warning(saved: _Part) -> ModelWarning:
-    kind = saved["kind"].value if "kind" in saved else "loose"
-    if kind not in get_args(WarningKind):
-        raise saved["kind"].fault(f"be one of {', '.join(get_args(WarningKind))}")
+    kind: WarningKind = saved["kind"].one_of(WarningKind) if "kind" in saved else "loose"
     span = Span(0, 0)
     if "span" in saved:
-        span = Span(saved["span"]["start"].of(int), saved["span"]["end"].of(int))
-    line, column = saved["line"].of(int), saved["column"].of(int)
-    return ModelWarning(line, column, saved["message"].of(str), kind, span)  # type: ignore[arg-type]
+        span = Span(saved["span"]["start"].whole(), saved["span"]["end"].whole())
+    line, column = saved["line"].whole(), saved["column"].whole()
+    return ModelWarning(line, column, saved["message"].of(str), kind, span)

@@ -57,6 +57,7 @@ def test_the_first_keys_alone_give_bounds_that_always_hold():
     assert result.below == result.above == Bounds(0.0, 0.125)
     assert result.log_masses == (Bounds(-math.inf, -2.0),) * 3
     assert result.summary == Summary()
+    assert from_json(json.loads(json.dumps(CONTRACT), parse_int=float)) == result
     assert result.to_json().keys() >= CONTRACT.keys()
 
 
@@ -84,6 +85,8 @@ def with_bin(**changes):
         ("[1]", "it must be an object with the key `version`"),
         ('{"version": 1, "verdict": "refuted"}', "the key `bins`"),
         (changed(version=2), "its version is 2"),
+        (changed(version=1.5), "`version` must be a whole number"),
+        (changed(method="Auto"), "`method` must be one of auto, polytopes, boxes"),
         (changed(bins=[]), "at least one bin"),
         (changed(conditioned="yes"), "`conditioned` must be true or false"),
         (changed(log_masses=[]), "an entry for each bin"),
