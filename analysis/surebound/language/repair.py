@@ -13,7 +13,7 @@ from surebound.language.grammar import Token
 # Adding the first of these that fits, again and again, finishes any program.
 _FINISHERS = (
     *("$END", "RPAR", "RSQB", "TUPLE_END", "IN", "THEN", "ELSE", "EQUAL", "DOT", "ARROW", "FROM"),
-    *("HOLE", "VBAR", "NAME", "LSQB", "LPAR"),
+    *("VBAR", "HOLE", "NAME", "LSQB", "LPAR"),
 )
 _MAX_INSERTED = 16
 _LOOKAHEAD = 12
