@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
@@ -51,11 +50,9 @@ def _data_binding(text: str) -> tuple[str, str, str | None]:
     name, _, place = text.partition("=")
     if not name or not place:
         raise ArgumentTypeError(f"expected NAME=FILE or NAME=FILE:COLUMN, not '{text}'")
-    # A colon may be part of the file's name (`C:\data.csv`) or of the column's.
-    splits = [(place[:at], place[at + 1 :]) for at, each in enumerate(place) if each == ":"]
-    readings = [(place, ""), *splits]
-    path, column = next((each for each in readings if os.path.exists(each[0])), readings[-1])
-    return name, path, column or None
+    from surebound.language.data import split_file_and_column
+
+    return name, *split_file_and_column(place)
 
 
 def _read_data(bindings: list[tuple[str, str, str | None]]) -> dict[str, list[fmpq]] | None:

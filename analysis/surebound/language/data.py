@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Mapping, Set
 from itertools import islice
@@ -25,6 +26,7 @@ _LINE = re.compile(r"#\s*data(?:\s*:\s*|\s+)([^\s=]+)\s*=\s*(\S.*)", re.IGNORECA
 _NEAR_MISS = re.compile(
     r"#\s*data:?\s+(\S+\s+){0,2}\S+\.(csv|tsv|txt|npy)(:\S+)?\s*", re.IGNORECASE
 )
+_LONGEST_PLACE = 4_096
 _FORM = "`# data NAME=FILE` or `# data NAME=FILE:COLUMN`"
 
 
@@ -63,24 +65,23 @@ def _exact_list(name: str, values: Iterable[object], room: int) -> list[fmpq]:
     return numbers
 
 
-def read_data_file(place: str, folder: Path) -> list[fmpq]:
-    """The column that `FILE` or `FILE:COLUMN` names, with FILE relative to a folder."""
-    from surebound.tables import read_exact_column  # brings in NumPy
-
-    file, _, column = place.rpartition(":")
-    if not file or re.fullmatch(r"[A-Za-z]:[\\/][^:]*", place) or _exists(folder / place):
-        file, column = place, ""
-    path = folder / file.strip().strip("\"'")
-    if not _exists(path):
-        raise UsageError(f"there is no file {str(path)!r}")
-    return read_exact_column(path, column.strip().strip("\"'") or None)
+def split_file_and_column(place: str, folder: Path = Path()) -> tuple[str, str | None]:
+    """Reads `FILE` or `FILE:COLUMN`, where either may hold a colon, as in `C:\\data.csv`."""
+    splits = [(place[:at], place[at + 1 :]) for at, each in enumerate(place) if each == ":"]
+    readings = [(place, ""), *splits]
+    existing = (each for each in readings if os.path.exists(folder / each[0]))
+    file, column = next(existing, readings[-1])
+    return file, column or None
 
 
-def _exists(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
+def _read_column(place: str, folder: Path) -> list[fmpq]:
+    from surebound.tables import read_exact_column  # few models need it
+
+    file, column = split_file_and_column(place.replace('"', "")[:_LONGEST_PLACE], folder)
+    # An editor reads this as soon as the model is opened, and a pipe or a device would block it.
+    if not os.path.isfile(folder / file):
+        raise UsageError(f"there is no file {str(folder / file)!r}")
+    return read_exact_column(folder / file, column and column.strip())
 
 
 class DataBindings:
@@ -135,7 +136,7 @@ class DataBindings:
             return self._given[name]
         place, span = self._lines[name]
         try:
-            return _exact_list(name, read_data_file(place, folder), room)
+            return _exact_list(name, _read_column(place, folder), room)
         except SureboundError as error:
             self._findings.error(span, f"cannot read the data {quote(name)}: {error}")
             return None

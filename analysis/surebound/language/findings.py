@@ -51,8 +51,8 @@ def quote(text: str) -> str:
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known word that a misspelt one most likely stands for, whatever its letter case."""
-    spellings = {name[:_LONGEST_QUOTE].lower(): name for name in known}
-    found = get_close_matches(word[:_LONGEST_QUOTE].lower(), spellings, 1, cutoff)
+    spellings = {name[:_LONGEST_QUOTE].casefold(): name for name in known}
+    found = get_close_matches(word[:_LONGEST_QUOTE].casefold(), spellings, 1, cutoff)
     return spellings[found[0]] if found else None
 
 

@@ -37,10 +37,15 @@ _FIELDS = {
 }
 _METHODS = get_args(Method)
 _LONGEST_SETTING = 4_000
+_LARGEST = fmpq(10**300)  # these numbers end up in floats
 
 # A name of up to three words, as in `epsilon score`, and whatever follows it.
 _LINE = re.compile(r"\s*([^\W\d_]+(?:[\s_-][^\W\d_]+){0,2})\s*[:=]?\s*(.*)")
-_METHOD_LINE = re.compile(r"\s*([^\W\d_]+?)\s*[\s:=]\s*(?:the\s)?([^\W\d_]+)\s*\.?")
+_METHOD_LINE = re.compile(
+    r"([^\W\d_]{4,8}?)(?: ?[ :=] ?([^\W\d_]+)|(auto|polytopes|boxes))\.?", re.IGNORECASE
+)
+_FLAG_LINE = re.compile(r"#\s*(tolerance|timeout|jobs)[\s:=]+[\d.][-\d.e]*\s*", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]{2,}")
 _REMARK = re.compile(r"(?<=\S)\s*(?:\(\*|//|--|\s\((?![-+.\d])).*")
 _NUMBER = re.compile(r"[-+]?\.?\d[-+.,_/\deE]*")
 _THOUSANDS = re.compile(r"\d{1,3}([,_\s]\d{3})+")
@@ -64,6 +69,9 @@ def read_settings(comments: list[Token], first_token: int, findings: Findings) -
     seen: dict[str, Any] = {}
     for comment in comments:
         span = span_of(comment)
+        if comment.start < first_token and (flag := _FLAG_LINE.fullmatch(comment.text)):
+            message = f"this line is ignored: it is no setting, but the option --{flag[1].lower()}"
+            findings.warn(span, "setting", message)
         for attempt in _attempts(comment.text):
             if comment.start > first_token:
                 _warn_if_late(attempt, span, findings)
@@ -89,27 +97,34 @@ def _attempts(comment: str) -> list[_Attempt]:
 
 
 def _attempt(text: str) -> _Attempt | None:
-    if (found := _METHOD_LINE.fullmatch(text)) and closest(found[1], ["method"], 0.8):
-        is_meant = found[1].lower() == "method" or closest(found[2], _METHODS)
-        return _Attempt("method", found[1], found[2]) if is_meant else None
+    if found := _METHOD_LINE.fullmatch(text):
+        written, value = found[1], found[2] or found[3]
+        if written.lower() == "method" or (
+            _meant(written) == "method" and closest(value, _METHODS)
+        ):
+            return _Attempt("method", written, value)
     if not (found := _LINE.fullmatch(text)):
         return None
     written, values = found.groups()
-    first, *others = written.lower().split()
-    if first == "method" and others and others[0] in _METHODS:
-        return _Attempt("method", first, text[len(first) :].strip())
-    if values and not _NUMBER.match(values.lstrip("([")):
-        return None
-    if not values and others:
-        return None
-    squeezed = re.sub(r"[\s_-]", "", written)
-    name = "discretization" if first == "bins" else closest(squeezed, SETTING_FORMS, 0.75)
-    if name is None:
-        return None
-    is_prose = not values or re.search(r"[^\W\d_]{2}", values)
-    if is_prose and squeezed.lower() != name.lower():
-        return None
-    return _Attempt(name, written, values)
+    first, *others = written.split()
+    if _NUMBER.match(values.lstrip("([")) or not (values or others):
+        name = _meant(written)
+        words = len(_WORD.findall(values))
+        is_exact = name is not None and name.lower() == written.lower()
+        # A number among words is prose, as in `depth 3 is all that we need`.
+        if name and (words < 3 if is_exact else values and not words):
+            return _Attempt(name, written, values)
+    rest = text[len(first) :].strip()
+    if first.lower() == "method" and others and others[0].lower() in _METHODS:
+        return _Attempt("method", first, rest)
+    if _meant(first) == "discretization" and len(_NUMBER.findall(rest)) >= 3:
+        return _Attempt("discretization", first, rest)
+    return None
+
+
+def _meant(written: str) -> str | None:
+    squeezed = re.sub(r"[\s_-]", "", written).lower()
+    return "discretization" if squeezed == "bins" else closest(squeezed, SETTING_FORMS, 0.75)
 
 
 def _warn_if_late(attempt: _Attempt, span: Span, findings: Findings) -> None:
@@ -154,8 +169,10 @@ def _read(attempt: _Attempt, guesses: list[str]) -> Any:
     if form == "N":
         return _count(attempt)
     (number,) = _numbers(attempt.values, 1, guesses)
-    if not fmpq(1, 10**300) < number < 10**300:
-        raise ValueError("X must be above 0" if number <= 0 else "X must fit a float")
+    if attempt.written_name.lower() == "epsilon":  # which of the two?
+        raise _UnreadableError
+    if not 1 / _LARGEST <= number <= _LARGEST:
+        raise ValueError("X must be above 0, between 1e-300 and 1e300")
     return int(number.p) / int(number.q)
 
 
@@ -169,6 +186,8 @@ def _method(written: str, guesses: list[str]) -> str:
 
 
 def _bins(left: fmpq, right: fmpq, step: fmpq) -> tuple[fmpq, fmpq, fmpq]:
+    if max(-left, right, step) > _LARGEST:
+        raise ValueError("the numbers must lie between -1e300 and 1e300")
     if left >= right:
         raise ValueError("LEFT must be below RIGHT")
     if step <= 0:

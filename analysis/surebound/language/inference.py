@@ -13,8 +13,10 @@ from surebound.trampoline import Recursion, run
 def infer_simple_types(program: Expression, findings: Findings) -> dict[Node, SimpleType]:
     """The type of each expression and binder. Guards have none."""
     inference = _Inference(findings)
-    run(inference.check(program, REAL, "as the model's result"))
+    result = run(inference.infer(program))
     inference.check_sizes()
+    if not findings.errors:  # after another fault, a wrong result is mostly its echo
+        inference.fit(program, result, REAL, "as the model's result")
     inference.warn_of_unfinished_calls()
     return inference.types
 
@@ -26,7 +28,7 @@ class _Inference:
         self._discarded: list[Expression] = []
 
     def check(self, node: Expression, expected: SimpleType, role: str) -> Recursion[None]:
-        self._fit(node, (yield from self._infer(node)), expected, role)
+        self.fit(node, (yield from self.infer(node)), expected, role)
 
     def check_sizes(self) -> None:
         sizes = TypeSizes()
@@ -50,7 +52,7 @@ class _Inference:
                 message = "this is a function that is never called; is an argument missing?"
                 self._findings.warn(node.span, "ambiguous", message)
 
-    def _infer(self, node: Expression) -> Recursion[SimpleType]:
+    def infer(self, node: Expression) -> Recursion[SimpleType]:
         types = self.types
         found = REAL
         match node:
@@ -63,21 +65,21 @@ class _Inference:
                 for argument in syntax.children(node):
                     yield self.check(argument, REAL, role)  # type: ignore[arg-type]
             case syntax.Let():
-                types[node.binder] = yield self._infer(node.value)
-                found = yield self._infer(node.body)
+                types[node.binder] = yield self.infer(node.value)
+                found = yield self.infer(node.body)
             case syntax.Apply():
                 found = yield self._apply(node)
             case syntax.If():
                 yield self._guard(node.guard)
-                found = yield self._infer(node.then)
+                found = yield self.infer(node.then)
                 yield self.check(node.otherwise, found, "as in the `then` branch")
             case syntax.Sequence():
-                yield self._infer(node.first)
+                yield self.infer(node.first)
                 self._discarded.append(node.first)
-                found = yield self._infer(node.second)
+                found = yield self.infer(node.second)
             case syntax.Lambda():
                 parameter = types[node.parameter] = SimpleType()
-                found = SimpleType("function", parameter, (yield self._infer(node.body)))
+                found = SimpleType("function", parameter, (yield self.infer(node.body)))
             case syntax.Fix():
                 parameter, result = SimpleType(), SimpleType()
                 found = types[node.name] = SimpleType("function", parameter, result)
@@ -86,13 +88,13 @@ class _Inference:
             case syntax.TupleOf():
                 parts = []
                 for item in node.items:
-                    parts.append((yield self._infer(item)))
+                    parts.append((yield self.infer(item)))
                 found = SimpleType("tuple", *parts)
             case syntax.LetTuple():
                 parts = [SimpleType() for _ in node.binders]
                 yield self.check(node.value, SimpleType("tuple", *parts), "to take apart")
                 types.update(zip(node.binders, parts, strict=True))
-                found = yield self._infer(node.body)
+                found = yield self.infer(node.body)
             case syntax.ListOf():
                 found = SimpleType("list", SimpleType())
                 for item in node.items:
@@ -103,7 +105,7 @@ class _Inference:
                 subject = SimpleType("list", SimpleType())
                 yield self.check(node.subject, subject, "to match on")
                 types[node.head], types[node.tail] = subject.parts[0], subject
-                found = yield self._infer(node.if_empty)
+                found = yield self.infer(node.if_empty)
                 yield self.check(node.otherwise, found, "as in the first arm")
             case syntax.Condition():
                 yield self._guard(node.guard)
@@ -113,9 +115,10 @@ class _Inference:
         return found
 
     def _apply(self, node: syntax.Apply) -> Recursion[SimpleType]:
-        function: SimpleType = yield self._infer(node.function)
+        function: SimpleType = yield self.infer(node.function)
         parameter, result = SimpleType(), SimpleType()
-        if not function.unify(SimpleType("function", parameter, result)):
+        is_function = function.unify(SimpleType("function", parameter, result))
+        if not is_function and not isinstance(node.argument, syntax.Hole):
             self._report_not_a_function(node, function)
         yield self.check(node.argument, parameter, "as this function's argument")
         return result
@@ -127,7 +130,7 @@ class _Inference:
             else:
                 yield self.check(part, REAL, "to compare")  # type: ignore[arg-type]
 
-    def _fit(self, node: Expression, found: SimpleType, expected: SimpleType, role: str) -> None:
+    def fit(self, node: Expression, found: SimpleType, expected: SimpleType, role: str) -> None:
         # A failed unification is undone, so without this stop many could take quadratic time.
         if found is expected or self._findings.full or found.unify(expected):
             return
@@ -174,4 +177,4 @@ def _describe(simple_type: SimpleType) -> str:
     noun = f"a tuple of {len(root.parts)}" if root.kind == "tuple" else f"a {root.kind}"
     if all(part.resolved().kind == "unknown" for part in root.parts):
         return noun
-    return f"a {root.kind} `{root}`"
+    return f"{noun} `{root}`"

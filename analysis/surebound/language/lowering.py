@@ -62,7 +62,7 @@ class _Lowering:
         return junction(span, (yield self.guard(left)), (yield self.guard(right)))
 
     def _misplaced_guard(self, phrase: Phrase) -> Recursion[Expression]:
-        self._findings.error(span_of(phrase), f"expected a value, found a guard; {GUARD_AS_VALUE}")
+        self._findings.error(span_of(phrase), f"expected a value; {GUARD_AS_VALUE}")
         return syntax.Condition(span_of(phrase), (yield self.guard(phrase)))
 
     def _token(self, token: Token) -> Recursion[Expression]:
@@ -186,7 +186,8 @@ class _Lowering:
         if header.type == "signature":
             bound = yield self._recursive(name.span.start, binders, value)
         elif parameters:
-            bound = yield self._curried(name.span.start, parameters, value)
+            with self._scope.defining(binders):
+                bound = yield self._curried(name.span.start, parameters, value)
         else:
             bound = yield self.expression(value)
         return syntax.Let(span, name, bound, (yield self._under([name], body)))

@@ -91,11 +91,12 @@ class _Parser:
         return token
 
     def _is_bound(self, word: str) -> bool:
-        """A scope lasts as long as the token that began it stays on the parser's stack."""
+        """A scope lasts while the token that began it is on the parser's stack, or to its `in`."""
         scopes, stack = self._scopes[word], self._state.value_stack
         while scopes:
             place, token = scopes[-1]
-            if place < len(stack) and stack[place] is token:
+            reached_in = place + 2 < len(stack) and stack[place + 2].type == "IN"
+            if place < len(stack) and stack[place] is token and not reached_in:
                 return True
             scopes.pop()
         return word in self._data_names

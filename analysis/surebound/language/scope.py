@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from surebound.builtins import DISTRIBUTIONS, FUNCTIONS
 from surebound.language.findings import closest, quote
 from surebound.language.syntax import Binder
+from surebound.language.syntax_errors import MATCH_FORM
 from surebound.language.tokens import canonical
 
 _KEYWORDS = ("let", "letrec", "match", "sample", "score", "observe", "condition", "then", "else")
@@ -18,7 +19,9 @@ _ADVICE = {
     "ln": "the natural logarithm is `log`",
     "flip": "a coin flip is `sample bernoulli(p)`",
     "return": "a model's result is its last expression",
-    "with": "a match is written `match xs | [] -> … | [x | rest] -> …`",
+    "with": MATCH_FORM,
+    "end": "nothing marks the end of a `let`, an `if` or a `match`",
+    "or": "a guard belongs in `if` or `condition`",
     "not": "a guard belongs in `if` or `condition`",
     "condition": "write `condition(guard)`",
 }
@@ -27,6 +30,7 @@ _ADVICE = {
 class Scope:
     def __init__(self) -> None:
         self._binders: dict[str, list[Binder]] = {}
+        self._definitions: list[list[Binder]] = []
 
     def find(self, name: str) -> Binder | None:
         binders = self._binders.get(canonical(name))
@@ -42,6 +46,13 @@ class Scope:
         for stack in stacks:
             stack.pop()
 
+    @contextmanager
+    def defining(self, signature: list[Binder]) -> Iterator[None]:
+        """Marks the body of `let f x = …`, where `f` is out of scope."""
+        self._definitions.append(signature)
+        yield
+        self._definitions.pop()
+
     def explain_unknown(self, name: str) -> str:
         if name in DISTRIBUTIONS:
             draw = f"sample {name}({', '.join(DISTRIBUTIONS[name].parameters)})"
@@ -49,6 +60,8 @@ class Scope:
         message = f"unknown name {quote(name)}"
         if name in _ADVICE:
             return f"{message}; {_ADVICE[name]}"
+        if any(signature[0].name == name for signature in self._definitions):
+            return f"{message}; a function that calls itself needs `letrec`"
         if canonical(name) in self._binders:
             if "rec" in self._binders:
                 return f"{message}; `letrec` is one word"
@@ -56,4 +69,6 @@ class Scope:
         visible = [known for known, binders in self._binders.items() if binders]
         if meant := closest(name, [*_KEYWORDS, *FUNCTIONS, *visible]):
             return f"{message}; did you mean {quote(meant)}?"
+        if name.startswith("λ") and len(name) > 1:
+            return f"{message}; a function is written `λx. …`, with a dot"
         return message

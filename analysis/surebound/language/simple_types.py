@@ -9,6 +9,7 @@ from surebound.trampoline import Recursion, run
 Kind = Literal["unknown", "real", "function", "tuple", "list"]
 
 _MAX_PARTS_SHOWN = 60
+_MAX_DEPTH_SHOWN = 4  # of arguments and items; the results of a curried function count as one level
 
 
 class SimpleType:
@@ -61,22 +62,22 @@ class SimpleType:
     def __str__(self) -> str:
         budget = _MAX_PARTS_SHOWN
 
-        def show(node: SimpleType, bracket_function: bool = False) -> str:
+        def show(node: SimpleType, depth: int, bracket_function: bool = False) -> str:
             nonlocal budget
             node, budget = node.resolved(), budget - 1
-            if budget < 0:
+            if budget < 0 or (node.parts and depth > _MAX_DEPTH_SHOWN):
                 return "…"
             if node.kind == "function":
-                text = f"{show(node.parts[0], True)} -> {show(node.parts[1])}"
+                text = f"{show(node.parts[0], depth + 1, True)} -> {show(node.parts[1], depth)}"
                 return f"({text})" if bracket_function else text
             if node.kind == "tuple":
-                items = [show(part) for part in node.parts if budget >= 0]
+                items = [show(part, depth + 1) for part in node.parts if budget >= 0]
                 return f"(|{', '.join(items)}|)"
             if node.kind == "list":
-                return f"[{show(node.parts[0])}]"
+                return f"[{show(node.parts[0], depth + 1)}]"
             return "real" if node.kind == "real" else "any"
 
-        return show(self)
+        return show(self, 0)
 
 
 _Trail = list[tuple[SimpleType, SimpleType | None]]

@@ -45,8 +45,8 @@ _FOREIGN_SYMBOLS = {
     "~": "a draw is written `let x = sample normal(0, 1) in …`",
     "{": "group with round brackets",
 }
-_MATCH_FORM = "a match is written `match xs | [] -> … | [x | rest] -> …`"
 
+MATCH_FORM = "a match is written `match xs | [] -> … | [x | rest] -> …`"
 GUARD_AS_VALUE = "a guard belongs in `if` or `condition`; as a number it is `if … then 1 else 0`"
 
 
@@ -97,8 +97,8 @@ def _describe(token: Token) -> str:
 
 def _hint(probe: Probe, stack: list[Part], found: Token, text: str) -> str | None:
     for symbol, advice in _FOREIGN_SYMBOLS.items():
-        starts = range(max(found.start - len(symbol) + 1, 0), found.end + 1 - bool(found.text))
-        if found.text and any(text.startswith(symbol, start) for start in starts):
+        reach = len(symbol) - 1
+        if symbol in text[max(found.start - reach, 0) : found.end + reach]:
             return advice
     after_expression = probe.after("TIMES") is not None
     if found.type == "EQUAL" and after_expression:
@@ -111,7 +111,11 @@ def _hint(probe: Probe, stack: list[Part], found: Token, text: str) -> str | Non
     if found.type == "DOT" and text[found.end : found.end + 1].isdigit():
         return "a number starts with a digit, as in `0.5`"
     if found.type in _STARTS_OPEN_FORM and after_expression:
-        return "to pass this as an argument, put it in brackets" if found.type == "LAMBDA" else None
+        if not any(end in text[stack[-1].end : found.start] for end in "\r\n"):
+            return "as an argument, it needs brackets"
+        return None if probe.after("IN") else "is a `;` missing before it?"
+    if found.type == "LPAR" and stack and stack[-1].type == "LET":
+        return "a tuple is taken apart without brackets: `let x, y = … in …`"
     if found.type == "COMMA" and text[found.end : found.end + 1].isdigit():
         return "a decimal is written with a point"
     if probe.after("HOLE"):
@@ -119,5 +123,5 @@ def _hint(probe: Probe, stack: list[Part], found: Token, text: str) -> str | Non
     if found.text in _KEYWORDS and probe.after("NAME"):
         return f"`{found.text}` is a keyword"
     if any(part.type == "MATCH" for part in stack[-12:]) and not probe.after("EQUAL"):
-        return _MATCH_FORM
+        return MATCH_FORM
     return None
