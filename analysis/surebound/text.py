@@ -12,8 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# `λx.` in the Greek code page, which the Western one would read as `ëx.`.
-_GREEK_LAMBDA = re.compile(rb"[=(.] *\xeb[\w' \xc1-\xfe]{1,40}\.")
+# A file does not name its code page, but a `λx.` or a `let λ =` gives these away.
+_PAGES_WITH_LAMBDA = ("cp932", "gbk", "cp949", "cp1253")
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]{3}")
 
 
 def decode(raw: bytes) -> str:
@@ -39,15 +40,20 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 
 def _decode_code_page(raw: bytes) -> str:
-    code_page = "cp1253" if _GREEK_LAMBDA.search(raw) else "cp1252"
-    # A byte that the code page leaves out keeps its Latin-1 meaning.
-    letters = {
-        byte: bytes([byte]).decode(code_page, "ignore") or chr(byte) for byte in range(128, 256)
-    }
     valid = raw.decode("utf-8", "ignore").encode("utf-8")
     in_valid_sequences = len(valid) - len(valid.decode("ascii", "ignore"))
-    if in_valid_sequences > len(raw) - len(valid):
-        # UTF-8 into which a few bytes of a code page were pasted.
-        strays = {0xDC00 + byte: letter for byte, letter in letters.items()}
+    if in_valid_sequences > 2 * (len(raw) - len(valid)):
+        # UTF-8 into which a few bytes of the Western code page were pasted.
+        strays = {
+            0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+        }
         return raw.decode("utf-8", "surrogateescape").translate(strays)
-    return raw.decode("latin-1").translate(letters)
+    return raw.decode(_guess_code_page(raw), "replace")
+
+
+def _guess_code_page(raw: bytes) -> str:
+    for page in _PAGES_WITH_LAMBDA:
+        letter = re.escape("λ".encode(page))
+        if re.search(rb"[=(.] ?%b ?\S{1,20}\.|let %b\w{0,20} ?=" % (letter, letter), raw):
+            return page
+    return "cp1251" if _CYRILLIC_WORD.search(raw) else "cp1252"

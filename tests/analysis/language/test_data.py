@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import fmpq
-from syntax_trees import show
 
 import surebound
 from surebound.language.numbers import exact
+from syntax_trees import show
 
 FIRST = "match xs | [] -> 0 | [x | rest] -> x"
 

@@ -1,9 +1,9 @@
 import pytest
-from syntax_trees import show
 
 import surebound
 from surebound.language.reading import read
 from surebound.source import Source
+from syntax_trees import show
 
 # `»` marks where the error points.
 ERRORS = {

@@ -5,10 +5,10 @@ import os
 import sys
 
 import pytest
-from syntax_trees import show
 
 import surebound
 from surebound.language.grammar import lalr_parser
+from syntax_trees import show
 
 CLEAN = "# depth 7\n# café\nlet größe = 2 * sample in\n(\\x. x - 1) größe\n"
 PASTED = CLEAN.replace("*", "×").replace("-", "–").replace(" ", "\u00a0")
@@ -37,9 +37,17 @@ def test_saved_form(tmp_path, form):
     assert (model.settings.depth, model.warnings) == (7, ())
 
 
-def test_lambda_in_the_greek_code_page(tmp_path):
-    (tmp_path / "m.spcf").write_bytes("(λμ. μ) 1".encode("cp1253"))
-    assert show(surebound.load(tmp_path / "m.spcf").program) == "(apply (lambda μ μ) 1)"
+@pytest.mark.parametrize(
+    ("text", "code_page"),
+    [
+        *[("(λμ. μ) 1", page) for page in ("cp1253", "cp932", "gbk", "cp949")],
+        ("let λ = 1 in λ", "cp1253"),
+        ("let число = 1 in число", "cp1251"),
+    ],
+)
+def test_other_code_pages(tmp_path, text, code_page):
+    (tmp_path / "m.spcf").write_bytes(text.encode(code_page))
+    assert surebound.load(tmp_path / "m.spcf").source.text == text
 
 
 @pytest.mark.parametrize("raw", [b"PK\x03\x04\x00\x00\x00\x00", b"{\\rtf1 1}"])

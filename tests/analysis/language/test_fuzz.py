@@ -6,12 +6,12 @@ from pathlib import Path
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from syntax_trees import show
 
 from surebound.language import syntax
 from surebound.language.reading import read
 from surebound.source import Source
 from surebound.text import decode
+from syntax_trees import show
 
 LONG_RUN = int(os.environ.get("SUREBOUND_FUZZ_EXAMPLES", 0))
 fuzz = settings(

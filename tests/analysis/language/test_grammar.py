@@ -1,12 +1,12 @@
 from pathlib import Path
 
 import pytest
-from syntax_trees import show
 
 import surebound
 from surebound.language import syntax
 from surebound.language.reading import read
 from surebound.source import Source
+from syntax_trees import show
 
 CORPUS = Path(__file__).parents[4] / "shared" / "corpus"
 PRELUDE = r"let x = 1 in let y = 2 in let xs = [1] in let f = \a. a in let g = \a b. a in "
