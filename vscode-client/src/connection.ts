@@ -28,7 +28,7 @@ export class Connection {
   async posterior(uri: string): Promise<Posterior> {
     await this.restarts;
     const answer = await this.client
-      ?.sendRequest<Posterior>("surebound/posterior", { uri })
+      ?.sendRequest<Posterior>("surebound/posterior", { textDocument: { uri } })
       .catch(() => undefined);
     return answer ?? { summary: "The Surebound server is not running.", svg: null };
   }

@@ -1,0 +1,1 @@
+"""What the editor shows: each module turns a snapshot, and perhaps bounds, into an answer."""
