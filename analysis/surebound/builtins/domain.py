@@ -19,6 +19,9 @@ class Domain:
     nonnegative: tuple[Expr, ...] = ()
     nonzero: tuple[Expr, ...] = ()
     integer: tuple[Expr, ...] = ()
+    # Where a condition fails, the value may exist after all if the first is an integer, or the
+    # second is 0.
+    loophole: tuple[Expr, Expr] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from flint import fmpq
 from surebound.builtins.distributions import DISTRIBUTIONS
 from surebound.builtins.domain import Builtin, Domain, is_whole
 from surebound_solver.expressions import functions as symbolic
-from surebound_solver.expressions.graph import ZERO, Expr
+from surebound_solver.expressions.graph import ONE, ZERO, Expr
 from surebound_solver.numbers import interval as intervals
 from surebound_solver.numbers.interval import Interval, is_moderate, to_rational
 
@@ -34,7 +34,9 @@ class Function(Builtin):
 def _power_domain(base: Expr, exponent: Expr) -> Domain:
     power = exponent.rational
     if power is None:
-        return Domain(positive=(exponent if base is ZERO else base,))
+        if base is ZERO:
+            return Domain(positive=(exponent,), loophole=(ONE / 2, exponent))
+        return Domain(positive=(base,), loophole=(exponent, base))
     if power.q == 1:
         return Domain(nonzero=(base,) if power < 0 else ())
     return Domain(positive=(base,)) if power < 0 else Domain(nonnegative=(base,))

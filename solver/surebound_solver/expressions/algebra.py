@@ -94,20 +94,25 @@ def is_almost_never_zero(expression: Expr, range_of: RangeOf, depth: int = 6) ->
         signs.append(Interval.of(expression.offset))
         if all(part.lower >= 0 for part in signs) or all(part.upper <= 0 for part in signs):
             return bool(expression.offset) or any(inner)
-        if len(expression.arguments) == 1 and _has_no_atoms(expression.arguments[0]):
-            return True
-        # Along a variable that occurs only as a plain term, there is at most one zero.
-        plain = {atom for atom in expression.arguments if atom.op == VARIABLE}
-        others = [atom for atom in expression.arguments if atom not in plain]
-        return any(all(not o.variables & x.variables for o in others) for x in plain)
-    return False
+    return has_no_atoms(expression)
 
 
-def _has_no_atoms(expression: Expr) -> bool:
+def has_no_atoms(expression: Expr) -> bool:
     """Whether each single value is proved to be taken with no volume."""
-    while expression.op in ("exp", "log", "sigmoid", "normal_cdf", "abs"):
+    while expression.op in ("exp", "log", "sigmoid", "normal_cdf", "abs") or (
+        expression.op in (SUM, PRODUCT) and len(expression.arguments) == 1
+    ):
         expression = expression.arguments[0]
-    if expression.op == PRODUCT:  # distinct variables cannot cancel
-        bases = [base for base in expression.arguments if base.variables]
-        return all(base.op == VARIABLE for base in expression.arguments) and bool(bases)
-    return expression.linear and bool(expression.variables)
+    if expression.op == PRODUCT:
+        # Along one variable that no other factor has, it is a power of a linear form.
+        varying = [base for base in expression.arguments if base.variables]
+        own = [base for base in varying if _is_alone(base, varying)]
+        constants = len(varying) < len(expression.arguments)
+        return bool(own) and not constants and all(base.linear for base in varying)
+    # Along a variable that occurs only as a plain term, each value is taken once.
+    terms = [atom for atom, _ in expression.terms()]
+    return any(atom.op == VARIABLE and _is_alone(atom, terms) for atom in terms)
+
+
+def _is_alone(part: Expr, parts: list[Expr]) -> bool:
+    return all(other is part or not other.variables & part.variables for other in parts)

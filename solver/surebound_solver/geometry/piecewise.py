@@ -188,6 +188,18 @@ class Piecewise:
         found = [(*_ends(shape), _univariate(p)) for shape, p in self.pieces.items()]
         return sorted(found, key=lambda segment: segment[0])
 
+    def cumulative(self, points: Sequence[fmpq]) -> list[fmpq]:
+        """In one dimension, the mass to the left of each of some rising points."""
+        masses: list[fmpq] = []
+        passed = fmpq(0)
+        for lower, upper, polynomial in self.segments:
+            antiderivative = polynomial.integral()
+            base = passed - antiderivative(lower)
+            while len(masses) < len(points) and (point := points[len(masses)]) < upper:
+                masses.append(base + antiderivative(point) if point > lower else passed)
+            passed = base + antiderivative(upper)
+        return masses + [passed] * (len(points) - len(masses))
+
     def cells(self) -> list[Piece]:
         """The same density in pieces that do not overlap, so that none is negative."""
         if self.dimension == 1 or len(self.pieces) == 1:

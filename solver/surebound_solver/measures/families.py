@@ -140,18 +140,19 @@ def probability(
     upper: fmpq | float | None,
 ) -> Interval:
     """Encloses P(lower < X < upper) for all these parameters. `None` is no end."""
-    ends = [Interval.between(lower, None).lower, Interval.between(None, upper).upper]
-    support = Interval.between(*family.support)
-    sides = []
-    for point, end in zip((lower, upper), ends, strict=True):
-        if point is None or not support.lower < end < support.upper:
-            left_of_all = end <= support.lower
-            exact = point is None or arb(point) == end
-            below = Interval.of(0.0 if left_of_all else 1.0) if exact else UNIT
-            sides.append((below, Interval.of(1.0) - below))
-        else:
-            sides.append(_tails(family, parameters, arb(point)))
-    (below_lower, above_lower), (below_upper, above_upper) = sides
+    everything, nothing = Interval.of(1), Interval.of(0)
+    least, greatest = family.support
+
+    def sides(point: fmpq | float) -> tuple[Interval, Interval]:
+        x = arb(point)
+        if least is not None and x <= least:
+            return nothing, everything
+        if greatest is not None and x >= greatest:
+            return everything, nothing
+        return _tails(family, parameters, x)
+
+    below_lower, above_lower = (nothing, everything) if lower is None else sides(lower)
+    below_upper, above_upper = (everything, nothing) if upper is None else sides(upper)
     return (below_upper - below_lower).clamp((above_lower - above_upper).clamp(UNIT))
 
 

@@ -1,0 +1,1 @@
+"""Programs as flat instructions, which both interval types and symbolic execution run."""

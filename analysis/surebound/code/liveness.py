@@ -1,0 +1,55 @@
+"""What the rest of a function still needs at each place where a run can pause."""
+
+from __future__ import annotations
+
+from surebound.code import instructions as ops
+from surebound.code.instructions import Code, Instruction, Register
+from surebound_solver.expressions.graph import ZERO, Expr
+
+_MAX_REST = 64  # instructions
+
+
+def finish(code: Code) -> None:
+    """Fills in a lowered function's captures, saved registers and arithmetic rests."""
+    live: set[Register] = set()
+    for instruction in reversed(code.body):
+        match instruction:
+            case ops.Jump():
+                live = set(instruction.label.saved).difference(instruction.label.targets)
+            case ops.Branch():
+                live = {*instruction.if_true.saved, *instruction.if_false.saved}
+            case ops.Case():
+                live.update(instruction.if_empty.saved)
+            case ops.Label():
+                instruction.saved = tuple(sorted(live))
+        live.difference_update(instruction.targets)
+        if isinstance(instruction, ops.Call):
+            instruction.saved, instruction.rest = tuple(sorted(live)), _arithmetic_rest(instruction)
+        live.update(operand for operand in instruction.operands if type(operand) is int)
+        if isinstance(instruction, ops.Draw) and instruction.distribution.discrete:
+            instruction.saved = (*sorted(live), instruction.cursor)
+    code.captures = tuple(sorted(live - {code.parameter, code.itself}))
+
+
+def _arithmetic_rest(call: ops.Call) -> list[Instruction] | None:
+    rest: list[Instruction] = []
+    place = call.place + 1
+    while len(rest) < _MAX_REST:
+        instruction = call.code.body[place]
+        place = instruction.label.place if isinstance(instruction, ops.Jump) else place + 1
+        if isinstance(instruction, ops.Label):
+            continue
+        if not (isinstance(instruction, ops.Jump | ops.Return) or _cannot_fail(instruction)):
+            return None
+        rest.append(instruction)
+        if isinstance(instruction, ops.Return):
+            return rest
+    return None
+
+
+def _cannot_fail(instruction: Instruction) -> bool:
+    if not isinstance(instruction, ops.Compute):
+        return False
+    if instruction.function.name == "div":
+        return type(instruction.operands[1]) is Expr and instruction.operands[1] is not ZERO
+    return instruction.function.name in ("neg", "add", "sub", "mul")

@@ -1,0 +1,1 @@
+"""Adaptive boxes: the paper's interval traces, and enclosures of higher order."""

@@ -1,0 +1,111 @@
+"""Runs units of work inline, on a pool of this machine, or on any `Executor`."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import Any, TypeVar
+
+from surebound_solver.effort import OutOfTime, checkpoint, seconds_left, time_limit
+from surebound_solver.numbers.interval import working_precision
+
+T = TypeVar("T")
+_WORTH_A_POOL_SECONDS = 1.0
+_IN_FLIGHT = 64  # for an executor of unknown size
+
+
+class Workers:
+    """A unit is a pure function of picklable data, so a lost one is simply done again."""
+
+    def __init__(self, jobs: int = 1, executor: Executor | None = None) -> None:
+        self._jobs = jobs
+        self._given = executor
+        self._pool: Any = None
+        self.lost_units = 0
+
+    @property
+    def width(self) -> int:
+        return _IN_FLIGHT if self._given else self._jobs
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(wait=True, kill_workers=True)
+            self._pool = None
+
+    def run(
+        self, function: Callable[..., T], units: Sequence[tuple[Any, ...]], expected_seconds: float
+    ) -> Iterator[tuple[int, T]]:
+        """Yields each unit's number and result once, in any order, until time runs out."""
+        undone = dict(enumerate(units))
+        if executor := self._executor(expected_seconds):
+            yield from self._run_on(executor, function, undone)
+        for number, unit in undone.items():
+            yield number, function(*unit)
+
+    def _executor(self, expected_seconds: float) -> Executor | None:
+        if self._given is not None:
+            return self._given
+        if self._pool is None and self._jobs > 1 and expected_seconds > _WORTH_A_POOL_SECONDS:
+            # Unlike multiprocessing, loky neither forks threads nor reruns the caller's script.
+            import loky
+
+            self._pool = loky.ProcessPoolExecutor(
+                self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+        return self._pool  # type: ignore[no-any-return]
+
+    def _run_on(
+        self, executor: Executor, function: Callable[..., T], undone: dict[int, tuple[Any, ...]]
+    ) -> Iterator[tuple[int, T]]:
+        """Removes from `undone` what it yields, and stops at the first failure."""
+        waiting = list(undone)[::-1]
+        running: dict[Future[T | None], int] = {}
+        try:
+            while waiting or running:
+                checkpoint()
+                try:
+                    while waiting and len(running) <= self.width:
+                        unit = undone[waiting[-1]]
+                        future = executor.submit(_within, seconds_left(), function, unit)
+                        running[future] = waiting.pop()
+                    done = wait(running, timeout=0.05, return_when=FIRST_COMPLETED).done
+                    results = [(running.pop(future), future.result()) for future in done]
+                except Exception:  # whatever way an executor has of losing a worker
+                    self.lost_units += 1
+                    self.close()
+                    return
+                for number, result in results:
+                    if result is not None:
+                        del undone[number]
+                        yield number, result
+        finally:
+            if self._given is not None:
+                for future in running:
+                    future.cancel()
+
+
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def _within(seconds: float, function: Callable[..., T], unit: tuple[Any, ...]) -> T | None:
+    try:
+        with time_limit(seconds), working_precision():
+            return function(*unit)
+    except OutOfTime:
+        return None
+
+
+def _serve(parent: int) -> None:
+    """Leaves Ctrl-C to the parent, and ends with it however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
