@@ -35,8 +35,10 @@ def run(options: Namespace) -> Status:
 
     model = read_model(options)
     typing = infer_types(model)
-    stuck = (ModelWarning.at(model.source, span, "stuck", reason) for span, reason in typing.stuck)
-    warnings = [*model.warnings, *stuck]
+    warnings = list(model.warnings)
+    for span, reason in typing.stuck:
+        message = f"every run that gets here is stuck: {reason}"
+        warnings.append(ModelWarning.at(model.source, span, "stuck", message))
     console.print_warnings(warnings, model.source)
     console.print_result(_json(model, typing, warnings) if options.json else _text(model, typing))
     return Status.DONE

@@ -61,6 +61,8 @@ def _text(value: IntervalType, parts_left: list[int]) -> str:
             f"list of {element}" if value.length is None else f"list of {value.length} x {element}"
         )
     if isinstance(value, FunctionType):
+        if isinstance(value.argument, NeverType):
+            return "function, never called"
         argument = _operand(value.argument, _text(value.argument, parts_left))
         result = _text(value.result, parts_left)
         if isinstance(value.result, FunctionType) and value.weight == _NO_WEIGHT:

@@ -36,6 +36,7 @@ STEP = FunctionType(UNIT, UNIT, HALF)
             HALF,
             "(([0, 1] -> [0, 1] weight [0, 0.5]) -> never weight [1, 1]) weight [0, 0.5]",
         ),
+        (FunctionType(NeverType(), NeverType(), ONE), ONE, "function, never called"),
         (TupleType((ListType(UNIT, 3), UnknownType())), ONE, "(|list of 3 x [0, 1], any|)"),
     ],
 )
