@@ -131,7 +131,7 @@ class Calls:
             return syntax.Condition(span_of(name, group), (yield self._guard(group)))
         is_call = row.has("group") and _is_argument_list(name, row.atoms[0])
         if name.text not in FUNCTIONS:
-            if not self._findings.full:
+            if self._findings.takes_error_at(span_of(name)):  # a suggestion is costly
                 self._findings.error(span_of(name), self._scope.explain_unknown(name.text))
             parts = _arguments(row.take()) if is_call else []
             return (yield from self.faulty(span_of(name), parts))

@@ -24,8 +24,11 @@ class Findings:
     def full(self) -> bool:
         return len(self.errors) >= MAX_ERRORS
 
+    def takes_error_at(self, span: Span) -> bool:
+        return not self.full and not self._is_repaired(span)
+
     def error(self, span: Span, message: str) -> None:
-        if not self.full and not self._is_repaired(span):
+        if self.takes_error_at(span):
             self.errors.append(ModelError(message, self.source, span))
 
     def warn(self, span: Span, kind: WarningKind, message: str) -> None:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from itertools import islice
 from typing import Any
 
+from surebound.builtins import DISTRIBUTIONS
 from surebound.language.findings import Findings
 from surebound.language.grammar import Part, Token, lalr_parser, names_in
 from surebound.language.repair import Probe, best_repair, completion
@@ -16,6 +18,7 @@ SOFT_KEYWORDS = frozenset({"match", "observe", "from", "or", "not"})
 
 _STARTS_BODY = frozenset({"EQUAL", "IN", "DOT", "ARROW"})
 _MAX_REPAIRS = 100
+_MAX_MISSING_AT_END = 2_000  # tokens; a text that lacks more is not worth a tree
 _TOKENS_TO_RECOVER = 3  # an error sooner than this after another is probably its echo
 
 
@@ -37,7 +40,7 @@ class _Parser:
     def parse(self) -> Part:
         repaired: list[Span] = []
         position, trusted_from = 0, 0
-        while len(repaired) < _MAX_REPAIRS:
+        while len(repaired) < _MAX_REPAIRS and not (repaired and self._findings.full):
             token = self._classify(position)
             probe = self._probe()
             if probe.after(token.type) is not None:
@@ -57,8 +60,11 @@ class _Parser:
             position += skipped
             trusted_from = position + _TOKENS_TO_RECOVER
         end = self._tokens[position].start
-        self._insert([kind for kind, _ in completion(self._probe())], end)
         self._findings.distrust(repaired)
+        missing = [kind for kind, _ in islice(completion(self._probe()), _MAX_MISSING_AT_END)]
+        if len(missing) == _MAX_MISSING_AT_END:
+            return Token("HOLE", "", end)
+        self._insert(missing, end)
         tree: Part = self._state.feed_token(Token("$END", "", end), True)
         return tree
 
@@ -107,7 +113,7 @@ class _Parser:
         following = [token.type for token in self._tokens[position + 1 : position + 5]]
         if word == "match":
             return following == ["NAME", "VBAR", "LSQB", "RSQB"]
-        if word == "from" and following[:2] == ["NAME", "LPAR"]:
+        if word == "from" and self._tokens[position + 1].text in DISTRIBUTIONS:
             return self._probe().after("FROM") is not None
         return False
 

@@ -11,6 +11,7 @@ from surebound.language.syntax import Binder
 from surebound.language.syntax_errors import MATCH_FORM
 from surebound.language.tokens import canonical
 
+_MAX_CANDIDATES = 1_000
 _KEYWORDS = ("let", "letrec", "match", "sample", "score", "observe", "condition", "then", "else")
 _ADVICE = {
     "pi": "write its digits: `let pi = 3.141592653589793 in …`",
@@ -67,7 +68,7 @@ class Scope:
                 return f"{message}; `letrec` is one word"
             return f"{message}; its binding does not reach this far"
         visible = [known for known, binders in self._binders.items() if binders]
-        if meant := closest(name, [*_KEYWORDS, *FUNCTIONS, *visible]):
+        if meant := closest(name, [*_KEYWORDS, *FUNCTIONS, *visible[-_MAX_CANDIDATES:]]):
             return f"{message}; did you mean {quote(meant)}?"
         if name.startswith("λ") and len(name) > 1:
             return f"{message}; a function is written `λx. …`, with a dot"
