@@ -14,6 +14,7 @@ from surebound.errors import (
 )
 
 if TYPE_CHECKING:
+    from surebound.analysis import analyse
     from surebound.language.model import Model
     from surebound.language.reading import load, parse
     from surebound.report.json_reading import load_result
@@ -27,6 +28,7 @@ _MODULE_OF = {
     "Check": "surebound.samplers.verdict",
     "Model": "surebound.language.model",
     "Simulation": "surebound.samplers.simulation",
+    "analyse": "surebound.analysis",
     "check": "surebound.samplers.checking",
     "load": "surebound.language.reading",
     "load_result": "surebound.report.json_reading",
@@ -43,6 +45,7 @@ __all__ = [
     "Simulation",
     "SureboundError",
     "UsageError",
+    "analyse",
     "check",
     "load",
     "load_result",

@@ -36,8 +36,9 @@ _current: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
 
 
 @contextmanager
-def time_limit(seconds: float) -> Iterator[Deadline]:
-    deadline = Deadline(seconds, _current.get())
+def time_limit(seconds: float, renewed: bool = False) -> Iterator[Deadline]:
+    """With `renewed`, enclosing limits do not count: a short grace in which to report."""
+    deadline = Deadline(seconds, None if renewed else _current.get())
     token = _current.set(deadline)
     try:
         yield deadline

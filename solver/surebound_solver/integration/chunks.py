@@ -25,8 +25,8 @@ from surebound_solver.measures.families import Draw
 from surebound_solver.measures.forms import independent, linear_parts
 from surebound_solver.measures.measure import Measure
 from surebound_solver.measures.projection import project
-from surebound_solver.numbers.batch import ROUNDING, Batch, Floats
 from surebound_solver.numbers import interval as intervals
+from surebound_solver.numbers.batch import ROUNDING, Batch, Floats
 from surebound_solver.numbers.interval import Interval
 
 _MAX_CHUNKS = 1 << 21

@@ -30,6 +30,9 @@ class Grid:
     def cell_of(self, value: fmpq) -> int:
         return bisect_left(self.cuts, Cut(value, closes=True))
 
+    def cell_after(self, cut: Cut) -> int:
+        return bisect_left(self.cuts, cut) + 1
+
     def ends(self, cell: int) -> tuple[fmpq | None, fmpq | None]:
         return (
             self.cuts[cell - 1].value if cell else None,

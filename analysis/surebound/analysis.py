@@ -1,0 +1,144 @@
+"""`analyse`: the one door to the pipeline."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from surebound import options
+from surebound.bounding.auto import Auto
+from surebound.bounding.automatic_bins import pick_edges
+from surebound.bounding.bins import Question, even_edges
+from surebound.bounding.findings import Findings
+from surebound.bounding.method import Method
+from surebound.code.instructions import Program
+from surebound.code.lowering import UNKNOWN, lower
+from surebound.code.values import HALT, compound
+from surebound.errors import ImpossibleEvidenceError, UsageError
+from surebound.explore.outlook import Outlook
+from surebound.language.model import Model, Settings
+from surebound.result import ModelWarning, Result
+from surebound.source import Span
+from surebound.types.lattice import as_range
+from surebound.types.outcome import Outcome
+from surebound_solver.effort import Deadline, OutOfTime, seconds_left, time_limit
+from surebound_solver.integration.grid import WHOLE_LINE
+from surebound_solver.integration.workers import Workers
+from surebound_solver.numbers.interval import NONNEGATIVE, working_precision
+
+
+def analyse(
+    model: Model,
+    *,
+    bins: Sequence[object] | None = None,
+    tolerance: float = 1e-4,
+    timeout: float = 60.0,
+    method: str | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    probability: Sequence[object] | None = None,
+    on_progress: Callable[[Result], object] | None = None,
+) -> Result:
+    """Guaranteed bounds on a model's posterior.
+
+    `bins` is `(left, right, step)`, and `probability` is the `(left, right)` of one more event.
+    The method `auto` refines until the gap is at most `tolerance`. After `timeout` seconds, or
+    Ctrl-C, the bounds reached so far are returned; `on_progress` gets such bounds on the way.
+    Heavy integrals go to `jobs` processes, to `executor`, or to the Dask scheduler at an address.
+    """
+    started = time.monotonic()
+    if not isinstance(model, Model):
+        raise UsageError("analyse needs a model: use surebound.load(path) or surebound.parse(text)")
+    settings = options.settings(model.settings, bins, method)
+    event = options.event(probability)
+    tolerance, timeout = (
+        options.positive("tolerance", tolerance),
+        options.positive("timeout", timeout),
+    )
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(working_precision())
+        deadline = stack.enter_context(time_limit(timeout))
+        interrupts = stack.enter_context(_catching_interrupts(deadline))
+        workers = stack.enter_context(options.workers(jobs, executor, scheduler))
+        program = lower(model)
+        edges = even_edges(*settings.bins) if settings.bins else None
+        whole = _Lazy(program)
+        question = Question(edges or pick_edges(program, as_range(whole.outcome.value)), event)
+        engine = _method(program, question, workers, settings, tolerance)
+        findings = Findings(model, program, settings.method, 0)
+        best = engine.ignorance()
+        with contextlib.suppress(OutOfTime):
+            for snapshot in engine.snapshots():
+                if snapshot.done or snapshot.shortfall <= best.shortfall * 1.001:
+                    best = snapshot
+                    if on_progress is not None and not snapshot.done:
+                        on_progress(findings.result(best, time.monotonic() - started, final=False))
+        if best.conditioned and best.posterior.evidence.upper.is_zero():
+            raise _impossible(model, program)
+        if not best.posterior.evidence.is_bounded():
+            findings = replace(findings, program_marks=whole.outcome.marks)
+        result = findings.result(best, time.monotonic() - started, final=not interrupts)
+    if workers.lost_units:
+        message = "a worker was lost, and its work was done again here"
+        lost = ModelWarning.at(model.source, Span(0, 0), "worker", message)
+        result = replace(result, warnings=(*result.warnings, lost))
+    return replace(result, interrupted=bool(interrupts))
+
+
+class _Lazy:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+
+    @property
+    def outcome(self) -> Outcome:
+        with contextlib.suppress(OutOfTime), time_limit(max(seconds_left() / 4, 0.5), renewed=True):
+            start = compound(self._program.entry, HALT)
+            return Outlook(self._program, WHOLE_LINE).outcome_on(start, {})
+        return Outcome(UNKNOWN, NONNEGATIVE)
+
+
+def _method(
+    program: Program, question: Question, workers: Workers, settings: Settings, tolerance: float
+) -> Method:
+    if settings.method == "auto":
+        return Auto(program, question, workers, tolerance)
+    from surebound.bounding.paper import PaperMethod
+
+    return PaperMethod(program, question, workers, settings)
+
+
+def _impossible(model: Model, program: Program) -> ImpossibleEvidenceError:
+    from surebound.code.instructions import Observe, Weigh
+
+    last = [i for i in program.instructions if isinstance(i, Weigh | Observe)][-1]
+    message = (
+        "the evidence is impossible: no run ends with a weight above 0, so there is no posterior"
+    )
+    return ImpossibleEvidenceError(message, model.source, last.node.span)
+
+
+@contextlib.contextmanager
+def _catching_interrupts(deadline: Deadline) -> Iterator[list[int]]:
+    """Turns a first Ctrl-C into a time-out, which leaves every tally whole. A second one raises."""
+    caught: list[int] = []
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield caught
+        return
+
+    def handle(number: int, _frame: object) -> None:
+        caught.append(number)
+        deadline.expire()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield caught
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

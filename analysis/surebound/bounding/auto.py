@@ -1,0 +1,164 @@
+"""Refinement by need: each round spends its work on the larger share of the gap."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flint import arb
+
+from surebound.bounding.bins import Question
+from surebound.bounding.frontier import Frontier
+from surebound.bounding.method import Method
+from surebound.bounding.snapshot import Obstacle, Snapshot, shortfall_of
+from surebound.code.instructions import Program
+from surebound.explore.outlook import Prospect
+from surebound_solver.effort import OutOfTime, seconds_left, time_limit
+from surebound_solver.expressions.graph import Expr
+from surebound_solver.integration.grid import Grid
+from surebound_solver.integration.jobs import Job, refine_loosest
+from surebound_solver.integration.planning import Planner, crude_job
+from surebound_solver.integration.workers import Workers
+from surebound_solver.measures.measure import Measure
+
+_FIRST_WORK = 300
+_EXTRA_WORK = 6000  # on the evidence and on `outside`, once the gap is closed
+_LOPSIDED = 8  # a share of the gap that is this much smaller than the other can wait
+_OPEN_SHARE = 0.5  # of the tolerance
+
+
+class Auto(Method):
+    def __init__(self, program: Program, question: Question, workers: Workers, tolerance: float):
+        super().__init__(program, question, workers, merging=True)
+        self._tolerance = tolerance
+        self._planner = Planner()
+        self._frontier = Frontier(self, negligible=min(tolerance, 1e-3) * 1e-4)
+        self._work = _FIRST_WORK
+
+    def job(self, measure: Measure, result: Expr, grid: Grid) -> Job:
+        if seconds_left() <= 0:
+            return crude_job(measure, result, grid)
+        return self._planner.job(measure, result, grid)
+
+    def snapshots(self) -> Iterator[Snapshot]:
+        self._explore()
+        while True:
+            snapshot = self._current()
+            yield snapshot
+            if snapshot.done and self._evidence_is_known(snapshot):
+                break
+            can_explore = self._frontier.explorable_cost() > self._allowed_open_cost()
+            integration_gap = self._integration_gap()
+            open_gap = snapshot.shortfall - integration_gap
+            can_integrate = bool(self.ledger.jobs) and integration_gap > 0
+            if not can_explore and not can_integrate:
+                can_explore = self._lower_the_bar()
+                if not can_explore:
+                    return
+            if can_integrate and (
+                not can_explore or integration_gap * _LOPSIDED > min(open_gap, 0.1)
+            ):
+                try:
+                    self._integrate(integration_gap, open_gap)
+                except OutOfTime:
+                    with time_limit(1.0, renewed=True):
+                        final = self._current()
+                    yield final
+                    return
+            if can_explore and (
+                not can_integrate or open_gap * _LOPSIDED > min(integration_gap, 0.1)
+            ):
+                self._explore()
+        yield from self._finish_outside()
+
+    def _current(self) -> Snapshot:
+        prospects = self._frontier.prospects()
+        snapshot = self.snapshot(prospects)
+        if snapshot.shortfall <= self._tolerance:
+            return replace(snapshot, done=True)
+        return replace(snapshot, obstacle=self._obstacle(snapshot, prospects))
+
+    def _evidence_is_known(self, snapshot: Snapshot) -> bool:
+        """A posterior can be tight, as when all its mass is in one bin, while Z is not."""
+        evidence = snapshot.posterior.evidence
+        if not self.program.conditioned or evidence.upper.is_zero() or self._patience <= 0:
+            return True
+        self._patience -= 1
+        return bool(evidence.upper < evidence.lower * (1 + 4 * self._tolerance))
+
+    _patience = 6
+    _strictness = 1.0
+
+    def _lower_the_bar(self) -> bool:
+        """For when the estimate of the open states' part in the gap was too low."""
+        self._strictness /= 16
+        return self._frontier.explorable_cost() > 0 and self._strictness > 1e-30
+
+    def _allowed_open_cost(self) -> arb:
+        evidence = self.ledger.account().tally.total.lower if self.program.conditioned else arb(1)
+        return (evidence * (self._tolerance * _OPEN_SHARE * self._strictness)).mid()
+
+    def _integration_gap(self) -> float:
+        tally = self.ledger.account().tally
+        return max(
+            shortfall_of(tally, self.question, self.program.conditioned), self._evidence_gap()
+        )
+
+    def _evidence_gap(self) -> float:
+        total = self.ledger.account().tally.total
+        if not self.program.conditioned or total.upper.is_zero():
+            return 0.0
+        return float(1 - total.lower / total.upper) / 4
+
+    def _explore(self) -> None:
+        self._frontier.explore(self._allowed_open_cost(), self._work)
+        self._work = min(self._work * 3, 10**7)
+        with time_limit(seconds_left() * 0.8):
+            for path in self.explorer.finished.take_all():
+                try:
+                    self.enter(path)
+                except OutOfTime:
+                    with time_limit(1.0, renewed=True):
+                        result = path.root.items[0]
+                        job = crude_job(path.measure, result, self.grid)
+                        self.ledger.add_job(job, path.measure.range_of(result))
+                    if seconds_left() < -1:
+                        raise
+        with contextlib.suppress(OutOfTime), time_limit(seconds_left() * 0.3):
+            self._frontier.integrate_costliest(self._allowed_open_cost())
+
+    def _integrate(self, integration_gap: float, open_gap: float) -> None:
+        wanted = max(self._tolerance - open_gap, self._tolerance * (1 - _OPEN_SHARE), open_gap / 30)
+        gap = self.ledger.account().tally.gap()
+        share = min(wanted / integration_gap, 0.7)
+        refine_loosest(self.ledger.jobs, (gap * share).mid(), self.workers)
+
+    def _finish_outside(self) -> Iterator[Snapshot]:
+        """Runs that end outside the bins are no part of the gap, but a little work often bounds them."""
+        if self._frontier.outside_counts:
+            return
+        self._frontier.outside_counts = True
+        self._work = _EXTRA_WORK
+        if self._frontier.explorable_cost() > self._tolerance:
+            self._explore()
+            yield self._current()
+
+    def _obstacle(self, snapshot: Snapshot, prospects: list[Prospect]) -> Obstacle:
+        worst = max(prospects, key=self._frontier.cost, default=None)
+        if worst is None or 2 * self._integration_gap() > snapshot.shortfall:
+            return Obstacle(
+                None,
+                f"most of it is in an integral over {self.most_variables} linked draws, or in a "
+                "comparison that cannot be settled. Allow more time or more jobs, use fewer bins, "
+                "or fix one of the draws",
+            )
+        reasons = {state: reason for state, reason in self.explorer.frozen}
+        if reason := reasons.get(worst.state):
+            return Obstacle(worst.state.place, f"runs cannot be followed past this place: {reason}")
+        return Obstacle(
+            worst.state.place,
+            "most of it is runs that had not ended here when exploring stopped"
+            + (f" ({self._frontier.blocked})" if self._frontier.blocked else "")
+            + ". Allow more time, or check that they end; a bound on the number of turns helps",
+        )

@@ -1,0 +1,169 @@
+"""What a snapshot means to the user: the result, with its warnings."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from surebound.bounding.snapshot import Snapshot
+from surebound.bounding.summaries import summarise
+from surebound.code import instructions as ops
+from surebound.code.instructions import Instruction, Program
+from surebound.language import syntax
+from surebound.language.model import Model
+from surebound.result import (
+    Bin,
+    Bounds,
+    Coverage,
+    Event,
+    ModelWarning,
+    PathCounts,
+    Result,
+    WarningKind,
+)
+from surebound.source import Span
+from surebound.types.annotation import untaken_branches
+from surebound.types.outcome import Mark
+from surebound_solver.numbers.interval import NONNEGATIVE, ZERO, Interval
+
+_MISSED_SHARE = 0.5  # of the posterior, outside the bins
+
+
+@dataclass(frozen=True)
+class Findings:
+    model: Model
+    program: Program
+    method: str
+    program_marks: int  # of the whole program's type
+
+    def result(self, snapshot: Snapshot, seconds: float, final: bool) -> Result:
+        question, posterior = snapshot.question, snapshot.posterior
+        groups = [
+            Bounds(*pair) for pair in zip(*(side.tolist() for side in snapshot.groups), strict=True)
+        ]
+        edges = [float(edge) for edge in question.edges]
+        outside = Bounds(*posterior.of_cells(~question.in_bins))
+        event = None
+        if question.event is not None:
+            ends = (
+                sign * math.inf if end is None else float(end)
+                for end, sign in zip(question.event, (-1, 1), strict=True)
+            )
+            event = Event(*ends, *posterior.of_cells(question.in_event))
+        return Result(
+            name=self.model.source.name,
+            method=self.method,
+            conditioned=snapshot.conditioned,
+            bins=tuple(
+                Bin(*edges[k : k + 2], b.lower, b.upper) for k, b in enumerate(groups[1:-1])
+            ),
+            outside=outside,
+            below=groups[0],
+            above=groups[-1],
+            log_evidence=_logarithm(posterior.evidence),
+            log_masses=_log_masses(snapshot, [*groups[1:-1], outside]),
+            gap=math.nextafter(snapshot.gap, math.inf) if snapshot.gap else 0.0,
+            converged=snapshot.done,
+            seconds=seconds,
+            paths=_paths(snapshot, 0),
+            warnings=(*self.model.warnings, *self._warnings(snapshot, outside, final)),
+            summary=summarise(snapshot.account, question.grid, snapshot.conditioned),
+            probability=event,
+            coverage=self._coverage(snapshot),
+        )
+
+    def _coverage(self, snapshot: Snapshot) -> Coverage:
+        counts = {
+            code.node.span: _paths(snapshot, 1 << code.number) for code in self.program.codes[1:]
+        }
+        return Coverage(
+            {span: count for span, count in counts.items() if count != PathCounts()},
+            untaken_branches(self.program, snapshot.marks | snapshot.open_marks),
+        )
+
+    def _warnings(self, snapshot: Snapshot, outside: Bounds, final: bool) -> list[ModelWarning]:
+        found: list[tuple[Span, WarningKind, str]] = []
+        guessed = snapshot.open_marks if final and snapshot.open_marks >= 0 else 0
+        for place in Mark.STUCK.places(snapshot.marks | guessed, self.program):
+            message = f"a run can get stuck here, and then has no result: {_requirement(place)}"
+            found.append((place.node.span, "stuck", message))
+        if final and not snapshot.posterior.evidence.is_bounded() and (place := self._heaviest()):
+            message = "no finite bound on the weight was found, because of this score"
+            found.append(
+                (place.node.span, "unbounded-weight", f"{message}, so the lower bounds stay 0")
+            )
+        elif final and not snapshot.done and snapshot.obstacle is not None:
+            place = snapshot.obstacle.place
+            message = f"the bounds stayed loose: {snapshot.obstacle.message}"
+            found.append((_span_of(place) if place else self._result_span(), "loose", message))
+        atoms = snapshot.account.least[1:-1] >= snapshot.account.greatest[1:-1] - 1e-9
+        # Bins that pick out single values ask about those values, and miss the rest on purpose.
+        if (
+            outside.lower > _MISSED_SHARE
+            and not atoms.all()
+            or outside.lower > 0.999
+            and len(atoms) > 1
+        ):
+            message = (
+                f"at least {math.floor(outside.lower * 100)}% of the results lie outside the bins"
+            )
+            found.append((self._result_span(), "missed-mass", message))
+        return [ModelWarning.at(self.model.source, *warning) for warning in found]
+
+    def _heaviest(self) -> Instruction | None:
+        """The score most likely to be without a bound: by itself, or by being repeated."""
+        scores = [i for i in self.program.instructions if isinstance(i, ops.Weigh | ops.Observe)]
+        suspects = [
+            place
+            for mark in (Mark.UNBOUNDED, Mark.HEAVY)
+            for place in sorted(
+                mark.places(self.program_marks, self.program), key=lambda p: p.code.number == 0
+            )
+            if place in scores
+        ]
+        return next(iter(suspects + scores), None)
+
+    def _result_span(self) -> Span:
+        node = self.model.program
+        while isinstance(node, syntax.Let | syntax.LetTuple | syntax.Sequence):
+            node = node.second if isinstance(node, syntax.Sequence) else node.body
+        return node.span
+
+
+def _span_of(place: Instruction) -> Span:
+    node = place.node
+    return node.name.span if isinstance(node, syntax.Fix) else node.span
+
+
+def _requirement(place: Instruction) -> str:
+    if isinstance(place, ops.Compute):
+        return place.function.stuck_reason
+    if isinstance(place, ops.Draw | ops.Observe):
+        return place.distribution.stuck_reason
+    return ops.NEGATIVE_SCORE
+
+
+def _paths(snapshot: Snapshot, through: int) -> PathCounts:
+    def count(paths: Counter[int]) -> int:
+        return sum(number for functions, number in paths.items() if functions & through == through)
+
+    return PathCounts(count(snapshot.complete), count(snapshot.pruned), count(snapshot.open))
+
+
+def _logarithm(mass: Interval) -> Bounds:
+    return Bounds(-math.inf, -math.inf) if mass.upper.is_zero() else Bounds(*mass.log().floats())
+
+
+def _log_masses(snapshot: Snapshot, probabilities: list[Bounds]) -> tuple[Bounds, ...]:
+    if not snapshot.conditioned:
+        return tuple(_logarithm(Interval.between(p.lower, p.upper)) for p in probabilities)
+    tally, question = snapshot.account.tally, snapshot.question
+    groups = np.searchsorted(question.starts, np.arange(question.grid.size), side="right") - 2
+    masses = [ZERO] * len(probabilities)
+    for cell, group in enumerate(groups):  # below and above the bins both come to the last
+        masses[group] += tally.cell(cell)
+    ceiling = Interval(NONNEGATIVE.lower, tally.total.upper)
+    return tuple(_logarithm(mass.clamp(ceiling)) for mass in masses)

@@ -1,0 +1,193 @@
+"""The states that `auto` has yet to explore, and the choice of which to explore next."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flint import arb
+
+from surebound.bounding.ledger import Entry
+from surebound.bounding.method import Method
+from surebound.explore.explorer import MAX_SIZE
+from surebound.explore.outlook import Prospect, Trimmer, runs_ahead
+from surebound.explore.state import State
+from surebound.types.outcome import Outcome
+from surebound_solver.effort import OutOfTime, TooLarge, seconds_left, time_limit
+from surebound_solver.expressions.graph import ZERO
+from surebound_solver.integration.grid import WHOLE_LINE
+from surebound_solver.numbers.interval import UNIT
+
+_SWEEP_SHARE = 0.75  # of the time left, so that what a sweep has found can still be bounded
+_ROUND_SHARE = 0.35
+_INTEGRATED_STATES = 12  # in each round
+
+
+class Frontier:
+    def __init__(self, method: Method, negligible: float) -> None:
+        self._method = method
+        self._explorer, self._outlook = method.explorer, method.outlook
+        self._prospects: dict[State, Prospect] = {}
+        self._integrated: set[State] = set()
+        self._aside: list[Prospect] = []  # parts of states, cut off as negligible
+        self._lost: list[Prospect] = []  # states whose sweep did not end
+        self._negligible = arb(negligible)
+        self._trimmer = Trimmer(self._outlook, self._is_negligible)
+        self._sweeps = 0
+        self.blocked: str | None = None  # why no more can be explored
+        self.outside_counts = method.program.conditioned
+
+    def cost(self, prospect: Prospect) -> arb:
+        """About its part in the gap, times the evidence."""
+        cells = self._method.question.cells_asked(prospect.first, prospect.last)
+        cells += self.outside_counts
+        return (prospect.mass.upper * cells).mid() if cells else arb(0)
+
+    def _is_negligible(self, part: Outcome, whole: Outcome) -> bool:
+        if part.value is None:
+            return True
+        if not (
+            self.outside_counts or self._method.question.cells_asked(*self._outlook.reach(part))
+        ):
+            return True
+        return (
+            whole.weight.is_bounded() and part.weight.upper < whole.weight.upper * self._negligible
+        )
+
+    def prospects(self) -> list[Prospect]:
+        """Of every run that is neither finished nor in the ledger."""
+        frozen = (self._prospect(state) for state, _ in self._explorer.frozen)
+        return [*self._waiting(), *self._aside, *self._lost, *frozen]
+
+    def explorable_cost(self) -> arb:
+        if self.blocked:
+            return arb(0)
+        return sum(map(self.cost, [*self._waiting(), *self._aside]), arb(0)).mid()
+
+    def _prospect(self, state: State) -> Prospect:
+        if state not in self._prospects:
+            self._prospects[state] = self._outlook.prospect(state)
+        return self._prospects[state]
+
+    def _waiting(self) -> list[Prospect]:
+        """Those of the waiting states. A state that its type settles goes to the ledger instead."""
+        pool, method = self._explorer.waiting, self._method
+        prospects = [self._prospect(state) for state in pool]
+        settled = {p.state for p in prospects if self._is_settled(p)}
+        if settled:
+            pool.remove(settled)
+        for prospect in prospects:
+            if prospect.state in settled:
+                ended = prospect.outcome.value is not None
+                counts = self._explorer.complete if ended else self._explorer.pruned
+                counts[prospect.state.functions] += 1
+                method.settled_marks |= prospect.outcome.marks
+                method.ledger.add_entry(
+                    Entry(prospect.first, prospect.last, prospect.mass, prospect.values)
+                )
+        return [prospect for prospect in prospects if prospect.state not in settled]
+
+    def _is_settled(self, prospect: Prospect) -> bool:
+        if prospect.state is self._explorer.start:
+            return False  # only exploring finds where a run gets stuck, and why
+        mass, values = prospect.mass, prospect.values
+        exact = mass.is_bounded() and mass.upper - mass.lower <= mass.upper * 1e-30
+        single = prospect.first == prospect.last and (
+            values.upper - values.lower < 1e-20 or prospect.state.root.symbolic
+        )
+        return mass.upper.is_zero() or (exact and single)
+
+    def explore(self, allowed: arb, work: int) -> None:
+        """Sweeps until the cost of the waiting states is within `allowed`, or `work` is done."""
+        explorer, pause = self._explorer, seconds_left() * (1 - _ROUND_SHARE)
+        stop = explorer.work + work
+        self._recall_aside(allowed)
+        while not self.blocked and explorer.work < stop and seconds_left() >= pause:
+            states = list(explorer.waiting)
+            if (
+                sum(state.size for state in states) + sum(s.size for s in explorer.finished)
+                > MAX_SIZE
+            ):
+                if not any(True for _ in explorer.finished):
+                    self.blocked = "there are too many paths to hold in memory"
+                return
+            # Typing a state costs more than a turn of a small loop, so that is done ever less often.
+            small = all(state.size < 200 and state.root.length < 30 for state in states)
+            if not small or self._sweeps % (1 + self._sweeps // 16) == 0:
+                states = self._worth_exploring(allowed)
+            if not states:
+                return
+            self._sweep(states)
+
+    def _worth_exploring(self, allowed: arb) -> list[State]:
+        """All but the cheapest, which together use up a part of what is allowed."""
+        ranked = sorted(
+            ((self.cost(p), p.state) for p in self._waiting()), key=lambda pair: pair[0]
+        )
+        self._prospects = {state: self._prospects[state] for _, state in ranked}
+        if sum((cost for cost, _ in ranked), arb(0)) <= allowed:
+            return []
+        parked, chosen = arb(0), []
+        for cost, state in ranked:
+            parked += cost
+            if not (
+                parked <= allowed / 4
+                or (ranked[-1][0].is_finite() and parked * 1e12 < ranked[-1][0])
+            ):
+                chosen.append(state)
+        return chosen
+
+    def _sweep(self, states: list[State]) -> None:
+        explorer = self._explorer
+        self._sweeps += 1
+        kept, aside = [], []
+        for state in states:
+            rest, parts = self._trimmer.trim(state)
+            kept += [rest] if rest else []
+            # The whole state's mass stands in for a part's, which would cost as much as a step.
+            aside += [
+                self._outlook.prospect(part, self._prospect(state).prior_mass * UNIT)
+                for part in parts
+            ]
+        explorer.waiting.remove(set(states))
+        self._aside += aside
+        self._forget_large_aside()
+        try:
+            with time_limit(seconds_left() * _SWEEP_SHARE):
+                explorer.sweep(kept)
+        except OutOfTime:
+            self.blocked = "time ran out"
+            self._lost += [self._outlook.prospect(state).unsure() for state in kept]
+
+    def _forget_large_aside(self) -> None:
+        if sum(prospect.state.size for prospect in self._aside) > MAX_SIZE // 4:
+            self._lost += [prospect.without_state() for prospect in self._aside]
+            self._aside = []
+
+    def _recall_aside(self, allowed: arb) -> None:
+        """Takes back what was cut off, if it matters after all, and cuts further out from now on."""
+        cost = sum(map(self.cost, self._aside), arb(0))
+        if not self._aside or cost <= allowed / 2 or allowed.is_zero():
+            return
+        self._negligible *= (allowed / cost / 1000).mid() if cost.is_finite() else 0
+        self._trimmer = Trimmer(self._outlook, self._is_negligible)
+        while self._aside:
+            self._explorer.waiting.add_simplified(self._aside[-1].state)
+            self._aside.pop()
+
+    def integrate_costliest(self, allowed: arb) -> None:
+        """For states with scores or curved guards, whose quick ceiling can be far too high."""
+        ranked = sorted(self._waiting(), key=self.cost, reverse=True)
+        for prospect in ranked[:_INTEGRATED_STATES]:
+            state, measure = prospect.state, runs_ahead(prospect.state)
+            if self.cost(prospect) <= allowed / len(ranked) or state in self._integrated:
+                continue
+            if measure and not measure.is_polynomial and prospect.weight.is_bounded():
+                try:
+                    job = self._method.job(measure, ZERO, WHOLE_LINE)
+                except TooLarge:
+                    continue
+                job.refine(0.5, self._method.workers)
+                mass = job.tally.total.clamp(prospect.prior_mass)
+                self._prospects[state] = replace(prospect, prior_mass=mass)
+                self._integrated.add(state)
+        self._integrated.intersection_update(self._prospects)
