@@ -102,7 +102,7 @@ def _holds_chains(items: Sequence[Any]) -> bool:
     first = items[0]
     if isinstance(first, str | PurePath | Mapping | Simulation):
         return True
-    if not (isinstance(first, list | tuple) or getattr(first, "ndim", 0)):
+    if not (isinstance(first, list | tuple) or getattr(first, "ndim", False)):
         return False
     return len(first) >= min(len(items), 20)
 

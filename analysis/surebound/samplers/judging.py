@@ -56,11 +56,11 @@ class Comparison:
 
     def _misses(self, found: Frequencies, allowance: float) -> NDArray[np.bool_]:
         ranges = self._ranges
-        is_impossible = (ranges.upper == 0) & (found.lower > 0)
+        is_impossible: NDArray[np.bool_] = (ranges.upper == 0) & (found.lower > 0)
         if found.effective_draws < _DRAWS_TO_REFUTE:
             return is_impossible
-        is_over = found.lower * (1 - allowance) > ranges.upper
-        is_under = found.upper + allowance * (1 - found.upper) < ranges.lower
+        is_over: NDArray[np.bool_] = found.lower * (1 - allowance) > ranges.upper
+        is_under: NDArray[np.bool_] = found.upper + allowance * (1 - found.upper) < ranges.lower
         return is_impossible | is_over | is_under
 
     def _worst_first(self, refuted: NDArray[np.bool_], found: Frequencies) -> list[int]:

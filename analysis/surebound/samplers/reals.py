@@ -151,6 +151,6 @@ def _fits(numerators: Any) -> bool:
     return bool(np.abs(numerators).max() <= _LARGEST_WHOLE)
 
 
-def _exact_column(runs: Runs, numerators: Floats, denominator: int) -> Column | None:
+def _exact_column(runs: Runs, numerators: Any, denominator: int) -> Column | None:
     fits = denominator <= _LARGEST_WHOLE and _fits(numerators)
     return Column(runs, numerators, denominator) if fits else None

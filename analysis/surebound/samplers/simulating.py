@@ -19,8 +19,8 @@ from surebound.samplers.values import Frame
 _BASE_STEPS = 10_000
 _STEPS_FOR_EACH_LIST_ITEM = 10
 _MOST_STEPS = 2**62
-_LARGEST_BATCH = 2**15  # its columns fit the cache
-_STEPS_IN_A_BATCH = 10_000_000  # bounds the memory that pending calls hold
+_LARGEST_BATCH = 2**16  # its columns fit the cache
+_STEPS_IN_A_BATCH = 25_000_000  # bounds the memory that pending calls hold
 
 
 def simulate(
@@ -71,7 +71,7 @@ def _run(model: Model, batch: Batch, rng: np.random.Generator) -> tuple[Floats, 
     return np.clip(values, np.finfo(float).min, np.finfo(float).max), log_weights
 
 
-def _whole(name: str, value: int, *, least: int) -> int:
+def _whole(name: str, value: float, *, least: int) -> int:
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not is_whole or value < least:
         raise UsageError(f"{name} must be a whole number, at least {least}, not {value!r}")

@@ -78,7 +78,7 @@ class Check:
         lines = [
             f"{self.verdict}: {self.reason}",
             f"Draws: {self.draws:,}{chains} from {self.origin}; "
-            f"{self.effective_draws:,.0f} effective. Level: {self.alpha:g}.",
+            f"{int(self.effective_draws):,} effective. Level: {self.alpha:g}.",
         ]
         if self.faults:
             lines += ["", *_table(self.faults[:_FAULTS_SHOWN])]
