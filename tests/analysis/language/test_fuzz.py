@@ -39,9 +39,9 @@ HEADER_WORDS = st.sampled_from(
 )
 # Well-formed text, which gets past the parser to the type checker.
 EXPRESSIONS = st.recursive(
-    st.sampled_from(["1", "x", "f", "or", "[]", "sample", "sqrt", "max"]),
+    st.sampled_from(["1", "x", "f", "or", "[]", "(sample)", "sqrt", "max"]),
     lambda inner: st.builds(
-        lambda form, a, b, c: f"({form.format(a, b, c)})",
+        lambda form, parts: f"({form.format(*parts)})",
         st.sampled_from(
             [
                 *("{} {}", "{} + {}", "{} :: {}", "{}; {}", "[{}, {}]", "(|{}, {}|)", "score {}"),
@@ -50,7 +50,7 @@ EXPRESSIONS = st.recursive(
                 *("match {} | [] -> {} | [x | f] -> {}", "observe {} from normal({}, {})"),
             ]
         ),
-        *[inner] * 3,
+        st.lists(inner, min_size=3, max_size=3),
     ),
     max_leaves=12,
 )
