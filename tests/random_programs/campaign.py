@@ -14,6 +14,12 @@ from .generator import generate
 from .shrinking import shrink
 
 GRACE_SECONDS = 60
+SLOW_IMPORTS = [
+    "scipy.stats",
+    "surebound.analysis",
+    "surebound.language.reading",
+    "surebound.samplers.simulating",
+]
 
 
 def culprits(fault):
@@ -69,7 +75,7 @@ def main():
     parser.add_argument("--shrink", type=float, default=0, help="seconds for each failure")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    multiprocessing.set_forkserver_preload([disagreements.__module__, "scipy.stats"])
+    multiprocessing.set_forkserver_preload([__name__, *SLOW_IMPORTS])
 
     seeds, failed = range(options.first, options.stop), []
     pool = ThreadPoolExecutor(options.jobs)
