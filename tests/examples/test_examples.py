@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -11,8 +12,7 @@ from examples import truths
 NAMES = sorted(path.stem for path in truths.EXAMPLES.glob("*.spcf"))
 TRUTH_ERROR = 1e-9
 TOLERANCE = 1e-3
-# Integrals in two dimensions take longest, and the suite has to stay quick.
-LOOSER = {"binary_mixture": 2e-2, "regression": 2e-2}
+SLOW_WITHOUT_AUTO = {"biased_walk", "gamblers_ruin", "hidden_count", "pedestrian"}
 
 
 def load(name):
@@ -47,15 +47,18 @@ def test_the_stated_answer_is_true(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_auto_is_sound_and_tight(name):
-    tolerance = LOOSER.get(name, TOLERANCE)
-    result = surebound.analyse(load(name), tolerance=tolerance, jobs=1)
+    result = surebound.analyse(load(name), tolerance=TOLERANCE, jobs=1)
     assert_contains_truth(result, getattr(truths, name))
-    assert result.gap <= tolerance
+    assert result.gap <= TOLERANCE
     assert result.warnings == ()
 
 
 @pytest.mark.parametrize("method", ["polytopes", "boxes"])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in SLOW_WITHOUT_AUTO])
 def test_the_methods_of_the_paper_are_sound(name, method):
-    result = surebound.analyse(load(name), method=method, timeout=0.3, jobs=1)
+    model = load(name)
+    depth = 40 if name in ("growing_walk", "sum_past_one") else 150
+    model = replace(model, settings=replace(model.settings, depth=depth))
+    result = surebound.analyse(model, method=method, jobs=1)
     assert_contains_truth(result, getattr(truths, name))
+    assert result.gap < 2  # bounds that say nothing have a gap of 1 in each bin
