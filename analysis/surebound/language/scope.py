@@ -61,6 +61,8 @@ class Scope:
         message = f"unknown name {quote(name)}"
         if name in _ADVICE:
             return f"{message}; {_ADVICE[name]}"
+        if name.endswith(("²", "³")):
+            return f"{message}; write a power as `pow(x, y)`"
         if any(signature[0].name == name for signature in self._definitions):
             return f"{message}; a function that calls itself needs `letrec`"
         if canonical(name) in self._binders:

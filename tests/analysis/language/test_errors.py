@@ -21,6 +21,7 @@ ERRORS = {
     "let b = 1 »< 2 in b": "a guard belongs in `if`",
     "(»1 < 2)": "a guard belongs in `if`",
     "2 *»* 3": "`pow(x, y)`",
+    "let x = 1 in »x²": "`pow(x, y)`",
     "».5": "`0.5`",
     "1 + »“2”": "U+201C",
     "1 + »\x1b[2J": "U+001B",
