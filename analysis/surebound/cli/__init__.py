@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 
 from surebound.cli import console
 from surebound.cli.parser import parse_arguments
@@ -33,8 +32,6 @@ def _run(arguments: Sequence[str]) -> int:
         options = parse_arguments(arguments)
         return int(options.run(options))
     except SystemExit as stop:
-        with suppress(SureboundError):
-            console.print_result("")  # flushes what --help wrote
         return int(stop.code or 0)
     except SureboundError as error:
         console.print_error(error)

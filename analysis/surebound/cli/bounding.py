@@ -31,7 +31,7 @@ def add_analysis_arguments(parser: ArgumentParser, *, default_tolerance: str) ->
     group.add_argument(
         "--tolerance",
         metavar="GAP",
-        type=real_number("a number, 0 or more", lambda gap: gap >= 0),
+        type=real_number("a positive number", lambda gap: gap > 0),
         help=f"stop once the bounds' widths add up to this (default: {default_tolerance})",
     )
     group.add_argument(
@@ -61,7 +61,7 @@ def bound(
     probability: list[Any] | None = None,
 ) -> Result:
     """Analyse a model, with a progress bar on a terminal, and print the warnings."""
-    tolerance = default_tolerance if options.tolerance is None else options.tolerance
+    tolerance = options.tolerance or default_tolerance
     timeout = options.timeout or _TIMEOUT
     with ExitStack() as stack:
         on_progress = None

@@ -32,6 +32,9 @@ class _Parser(argparse.ArgumentParser):
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(**options, allow_abbrev=False, formatter_class=formatter)
 
+    def print_help(self, file: Any = None) -> None:
+        console.print_result(self.format_help())
+
     def error(self, message: str) -> NoReturn:
         message = message.replace("' -", "'-").replace("  -", " -")
         raise UsageError(f"{message}\nSee `{self.prog} --help`.")

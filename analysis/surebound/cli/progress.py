@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from surebound.report.digits import upper_text
+from surebound.report.digits import decimal_text, upper_text
 from surebound.result import Result
 
 
@@ -17,13 +18,13 @@ def share_closed(gap: float, tolerance: float) -> float:
     """How many of the digits that `tolerance` asks for have been won, from 0 to 1."""
     if gap <= tolerance:
         return 1.0
-    return 0.0 if gap >= 1 else min(1.0, math.log(gap) / math.log(max(tolerance, 1e-16)))
+    return 0.0 if gap >= 1 else math.log(gap) / math.log(tolerance)
 
 
 @contextmanager
 def progress_bar(tolerance: float | None, timeout: float) -> Iterator[Callable[[Result], None]]:
     """Without a tolerance to aim at, the bar pulses. It leaves nothing on the screen."""
-    goal = f", aiming at {upper_text(tolerance * (1 - 1e-9), 3)}" if tolerance else ""
+    goal = f", aiming at {decimal_text(Decimal(f'{tolerance:.2g}'))}" if tolerance else ""
     limit = f" of {timeout:g}" if math.isfinite(timeout) else ""
     display = Progress(
         BarColumn(bar_width=24),
