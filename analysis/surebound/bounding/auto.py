@@ -14,7 +14,7 @@ from surebound.bounding.method import Method
 from surebound.bounding.snapshot import Obstacle, Snapshot, shortfall_of
 from surebound.code.instructions import Program
 from surebound.explore.outlook import Prospect
-from surebound_solver.effort import OutOfTime, seconds_left, time_limit
+from surebound_solver.effort import OutOfTime, checkpoint, seconds_left, time_limit
 from surebound_solver.expressions.graph import Expr
 from surebound_solver.integration.grid import Grid
 from surebound_solver.integration.jobs import Job, refine_loosest
@@ -48,6 +48,7 @@ class Auto(Method):
             yield snapshot
             if snapshot.done and self._evidence_is_known(snapshot):
                 break
+            checkpoint()
             can_explore = self._frontier.explorable_cost() > self._allowed_open_cost()
             integration_gap = self._integration_gap()
             open_gap = snapshot.shortfall - integration_gap

@@ -22,6 +22,14 @@ _ROUND_SHARE = 0.35
 _INTEGRATED_STATES = 12  # in each round
 
 
+def _is_small(state: State) -> bool:
+    return (
+        state.root.length < 30
+        and all(b.density.size < 50 for b in state.measure.blocks)
+        and state.size < 400
+    )
+
+
 class Frontier:
     def __init__(self, method: Method, negligible: float) -> None:
         self._method = method
@@ -111,8 +119,10 @@ class Frontier:
                     self.blocked = "there are too many paths to hold in memory"
                 return
             # Typing a state costs more than a turn of a small loop, so that is done ever less often.
-            small = all(state.size < 200 and state.root.length < 30 for state in states)
-            if not small or self._sweeps % (1 + self._sweeps // 16) == 0:
+            due = self._sweeps % (1 + self._sweeps // 16) == 0 and (
+                len(states) > 1 or self._sweeps > 2
+            )
+            if due or not all(map(_is_small, states)):
                 states = self._worth_exploring(allowed)
             if not states:
                 return
@@ -141,7 +151,7 @@ class Frontier:
         self._sweeps += 1
         kept, aside = [], []
         for state in states:
-            rest, parts = self._trimmer.trim(state)
+            rest, parts = (state, []) if _is_small(state) else self._trimmer.trim(state)
             kept += [rest] if rest else []
             # The whole state's mass stands in for a part's, which would cost as much as a step.
             aside += [

@@ -26,7 +26,7 @@ class Explorer:
 
     def __init__(self, program: Program, merging: bool) -> None:
         self._merging = merging
-        self._machine = Machine(merging)
+        self._machine = Machine(program, merging)
         self.start = State(compound(program.entry, HALT), Measure())
         self.finished = Pool(merging)
         self.waiting = Pool(merging)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from surebound.builtins.domain import Builtin, Domain
 from surebound.code import instructions as ops
-from surebound.code.instructions import Instruction, Registers, read
+from surebound.code.instructions import Instruction, Program, Registers, read
 from surebound.code.values import AFFINE, HALT, NIL, Compound, Value, compound
 from surebound.explore.guards import Guards
 from surebound.explore.state import FINISHED, State
@@ -17,6 +17,7 @@ from surebound_solver.expressions.graph import ONE, ZERO, Expr, constant, variab
 from surebound_solver.measures.measure import EAGER_DIMENSION, Constraint, Measure
 
 _FUEL = 20_000  # instructions, after which even a lone run pauses at its next loop
+_FUEL_AN_ITEM = 40
 _FEW_VALUES = 64  # of a discrete draw, all taken at once
 _FIRST_VALUES = 12  # of a draw with more
 
@@ -66,7 +67,8 @@ class _Run:
 class Machine:
     """With `merging`, polytopes are cut early and frames are folded, so that states can be added."""
 
-    def __init__(self, merging: bool) -> None:
+    def __init__(self, program: Program, merging: bool) -> None:
+        self._fuel = _FUEL + _FUEL_AN_ITEM * program.longest_list
         self._merging = merging
         self._guards = Guards(EAGER_DIMENSION if merging else 1)
         self._progress = Progress()
@@ -81,7 +83,7 @@ class Machine:
             run = runs.pop()
             instruction = run.instruction
             if isinstance(instruction, ops.Label) and progress.work:
-                hurries = alone and progress.work < _FUEL
+                hurries = alone and progress.work < self._fuel
                 if instruction.joins and not hurries:
                     progress.joining.append(run.paused())
                     continue

@@ -114,7 +114,8 @@ def compute(
         return Range(NONNEGATIVE if function.is_density else REALS, integer), Risk.UNPROVED
     if result.rational is not None:
         return result, risk
-    enclose = arguments.enclose_density if function.is_density else arguments.enclose
+    spread_varies = function.is_density and type(values[1]) is not Expr
+    enclose = arguments.enclose_density if spread_varies else arguments.enclose
     return Range(enclose(result), integer), risk
 
 

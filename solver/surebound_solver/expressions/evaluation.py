@@ -22,10 +22,13 @@ KnownRanges = Callable[[Expr], Interval | None]
 
 def enclose(expression: Expr, known: KnownRanges) -> Interval:
     """Encloses the expression wherever it is defined."""
+    if not expression.variables:
+        return enclose_constant(expression)
     values: dict[Expr, Interval] = {}
-    for node in ordered([expression]):
-        value = known(node) if node.linear and node.variables else None
-        values[node] = value or _enclose_node(node, [values[a] for a in node.arguments])
+    for node in ordered([expression], involving=-1):
+        value = known(node) if node.linear else None
+        arguments = (values[a] if a.variables else enclose_constant(a) for a in node.arguments)
+        values[node] = value or _enclose_node(node, list(arguments))
     return values[expression]
 
 
@@ -33,8 +36,12 @@ def enclose_on(expression: Expr, ranges: Mapping[int, Interval]) -> Interval:
     return enclose(expression, lambda node: ranges.get(node.index))
 
 
+@lru_cache(maxsize=1 << 10)
 def enclose_constant(expression: Expr) -> Interval:
-    return enclose(expression, lambda _: None)
+    values: dict[Expr, Interval] = {}
+    for node in ordered([expression]):
+        values[node] = _enclose_node(node, [values[argument] for argument in node.arguments])
+    return values[expression]
 
 
 def _enclose_node(node: Expr, arguments: list[Interval]) -> Interval:

@@ -47,10 +47,8 @@ def affine_polynomial(dimension: int, row: Sequence[fmpq]) -> fmpq_mpoly:
     return total
 
 
-def _composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly], dimension: int) -> fmpq_mpoly:
-    if polynomial.is_constant():
-        return ring(dimension).constant(polynomial.leading_coefficient())
-    return polynomial.compose(*images, ctx=ring(dimension))
+def _composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    return polynomial if polynomial.is_constant() else polynomial.compose(*images)
 
 
 class Piecewise:
@@ -96,12 +94,11 @@ class Piecewise:
     def product(self, other: Piecewise) -> Piecewise:
         """The joint density of independent variables, these first."""
         dimension = self.dimension + other.dimension
-        generators = ring(dimension).gens()
         left, right = (
-            [(shape, _composed(p, images, dimension)) for shape, p in side.pieces.items()]
-            for side, images in (
-                (self, generators[: self.dimension]),
-                (other, generators[self.dimension :]),
+            [(shape, p.project_to_context(ring(dimension), places)) for shape, p in pieces.items()]
+            for pieces, places in (
+                (self.pieces, dict(enumerate(range(self.dimension)))),
+                (other.pieces, dict(enumerate(range(self.dimension, dimension)))),
             )
         )
         return Piecewise(
@@ -143,20 +140,22 @@ class Piecewise:
             (
                 (
                     transformed(shape, change.for_vertices, change.for_rows),
-                    _composed(polynomial, change.old_variables, self.dimension) * change.jacobian,
+                    _composed(polynomial, change.old_variables) * change.jacobian,
                 )
                 for shape, polynomial in self.pieces.items()
             ),
         )
 
     def _integrated_pieces(self) -> Iterator[Piece]:
-        """The last variable integrated out: plus each upper facet, minus each lower one."""
-        last = self.dimension - 1
+        """The first variable integrated out: plus each upper facet, minus each lower one."""
+        smaller = ring(self.dimension - 1)
+        places = {place + 1: place for place in range(self.dimension - 1)}
         for shape, polynomial in self.pieces.items():
-            antiderivative = polynomial.integral(last)
+            antiderivative = polynomial.integral(0)
             for facet, shadow in shadows(shape):
-                value = _composed(antiderivative, _on_facet(facet), last)
-                yield shadow, value if facet[-1] < 0 else -value
+                # In this term order the remainder substitutes for x0, far faster than `compose`.
+                value = (antiderivative % _equation(facet)).project_to_context(smaller, places)
+                yield shadow, value if facet[1] < 0 else -value
 
     @cached_property
     def mass(self) -> fmpq:
@@ -264,11 +263,8 @@ def _disjoint_segments(pieces: dict[Polytope, fmpq_mpoly]) -> dict[Polytope, fmp
 
 
 @lru_cache(maxsize=1 << 12)
-def _on_facet(facet: Vector) -> tuple[fmpq_mpoly, ...]:
-    """Each variable in terms of all but the last, on a facet."""
-    dimension = len(facet) - 2
-    last = affine_polynomial(dimension, [fmpq(-entry, facet[-1]) for entry in facet[:-1]])
-    return (*ring(dimension).gens(), last)
+def _equation(facet: Vector) -> fmpq_mpoly:
+    return affine_polynomial(len(facet) - 1, [fmpq(entry, facet[1]) for entry in facet])
 
 
 @dataclass(frozen=True)
@@ -285,14 +281,14 @@ def _exact_key(form: Sequence[fmpq]) -> Vector:
 
 @lru_cache(maxsize=1 << 10)
 def _change_of_basis(dimension: int, forms: Matrix) -> _Change | None:
-    """To the forms, followed by old variables that complete them. None if nothing changes."""
+    """To old variables that complete the forms, and then the forms. None if nothing changes."""
     rows = [[fmpq(entry, form[0]) for entry in form[1:]] for form in forms]
     span = Span()
     for row in rows:
         span.add({place: entry for place, entry in enumerate(row) if place and entry})
     identity = [[fmpq(int(i == j)) for j in range(dimension + 1)] for i in range(dimension + 1)]
     rest = [identity[place] for place in range(1, dimension + 1) if place not in span.pivots]
-    rows = [identity[0], *rows, *rest]
+    rows = [identity[0], *rest, *rows]
     if rows == identity:
         return None
     matrix = fmpq_mat(rows)

@@ -164,21 +164,20 @@ def transformed(polytope: Polytope, for_vertices: Matrix, for_rows: Matrix) -> P
 
 @lru_cache(maxsize=_CACHED)
 def shadows(polytope: Polytope) -> tuple[tuple[Vector, Polytope], ...]:
-    """Each facet that bounds the last coordinate, with its projection along that coordinate."""
+    """Each facet that bounds the first coordinate, with its projection along that coordinate."""
+
+    def projected(vector: Sequence[int]) -> Vector:
+        return primitive((vector[0], *vector[2:]))
+
     found = []
     for facet in polytope.facets:
-        if pivot := facet[-1]:
+        if facet[1]:
             checkpoint()
-            sign = 1 if pivot > 0 else -1
+            lower = facet if facet[1] > 0 else opposite(facet)
             rows = [
-                primitive(
-                    [
-                        sign * (pivot * a - row[-1] * b)
-                        for a, b in zip(row, facet[:-1], strict=False)
-                    ]
-                )
+                projected([lower[1] * a - row[1] * b for a, b in zip(row, lower, strict=True)])
                 for row in polytope.facets
             ]
-            corners = [primitive(v[:-1]) for v in polytope.vertices if not dot(facet, v)]
+            corners = [projected(vertex) for vertex in polytope.vertices if not dot(facet, vertex)]
             found.append((facet, Polytope._spanned(rows, corners)))
     return tuple(found)
