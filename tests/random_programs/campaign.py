@@ -38,9 +38,10 @@ def examine(seed, options, connection):
     if faults and options.shrink:
         named = culprits(faults[0])
         methods = [method for method in METHODS if method in named.split()]
+        runs = 1000 if "simulate" in named else 400  # `simulate` is trusted as far as these agree
 
         def faults_of(candidate):
-            found = disagreements(candidate, methods=methods, timeout=options.timeout)
+            found = disagreements(candidate, methods=methods, timeout=options.timeout, runs=runs)
             return [fault for fault in found if culprits(fault) == named]
 
         small = shrink(program, faults_of, options.shrink)

@@ -23,15 +23,15 @@ def shrink(program, still_fails, seconds):
 
 
 def smaller_texts(text):
-    """With one node replaced by a constant or by a node below it; the shortest first."""
+    """With one node replaced by a constant or by one of its children; the shortest first."""
     found = set()
     for node in syntax.walk(surebound.parse(text).program):
-        parts = [part for part in syntax.walk(node) if not isinstance(part, syntax.Binder)]
-        pieces = [text[part.span.start : part.span.end] for part in parts]
-        for piece in ["0", "1", *pieces, *(f"({piece})" for piece in pieces)]:
-            found.add(text[: node.span.start] + piece + text[node.span.end :])
-    shorter = sorted(each for each in found if len(each) < len(text))
-    return sorted(shorter, key=len)
+        before, after = text[: node.span.start], text[node.span.end :]
+        is_bracketed = not after.strip() or (before.endswith("(") and after.startswith(")"))
+        parts = [part for part in syntax.children(node) if not isinstance(part, syntax.Binder)]
+        for piece in ["0", "1", *(text[part.span.start : part.span.end] for part in parts)]:
+            found.add(before + (piece if is_bracketed or piece.isalnum() else f"({piece})") + after)
+    return sorted(sorted(each for each in found if len(each) < len(text)), key=len)
 
 
 def is_valid(text):
