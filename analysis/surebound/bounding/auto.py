@@ -22,8 +22,8 @@ from surebound_solver.integration.planning import Planner, crude_job
 from surebound_solver.integration.workers import Workers
 from surebound_solver.measures.measure import Measure
 
-_FIRST_WORK = 300
-_EXTRA_WORK = 6000  # on the evidence and on `outside`, once the gap is closed
+_FIRST_WORK = 4000
+_EXTRA_WORK = 4000  # on the evidence and on `outside`, once the gap is closed
 _LOPSIDED = 8  # a share of the gap that is this much smaller than the other can wait
 _OPEN_SHARE = 0.5  # of the tolerance
 
@@ -114,7 +114,7 @@ class Auto(Method):
 
     def _explore(self) -> None:
         self._frontier.explore(self._allowed_open_cost(), self._work)
-        self._work = min(self._work * 3, 10**7)
+        self._work = min(self._work * 3, 10**9)
         with time_limit(seconds_left() * 0.8):
             for path in self.explorer.finished.take_all():
                 try:
@@ -141,7 +141,8 @@ class Auto(Method):
             return
         self._frontier.outside_counts = True
         self._work = _EXTRA_WORK
-        if self._frontier.explorable_cost() > self._tolerance:
+        size = sum(prospect.state.size for prospect in self._frontier.prospects())
+        if size < _EXTRA_WORK and self._frontier.explorable_cost() > self._tolerance:
             self._explore()
             yield self._current()
 

@@ -8,8 +8,9 @@ from flint import arb
 
 from surebound.bounding.ledger import Entry
 from surebound.bounding.method import Method
+from surebound.code.values import Compound
 from surebound.explore.explorer import MAX_SIZE
-from surebound.explore.outlook import Prospect, Trimmer, runs_ahead
+from surebound.explore.outlook import Prospect, Trimmer, mass_ahead, runs_ahead
 from surebound.explore.state import State
 from surebound.types.outcome import Outcome
 from surebound_solver.effort import OutOfTime, TooLarge, seconds_left, time_limit
@@ -19,6 +20,7 @@ from surebound_solver.numbers.interval import UNIT
 
 _SWEEP_SHARE = 0.75  # of the time left, so that what a sweep has found can still be bounded
 _ROUND_SHARE = 0.35
+_RECENT_SWEEPS = 8
 _INTEGRATED_STATES = 12  # in each round
 
 
@@ -41,6 +43,9 @@ class Frontier:
         self._negligible = arb(negligible)
         self._trimmer = Trimmer(self._outlook, self._is_negligible)
         self._sweeps = 0
+        self._barren_since = 0
+        self._recent: dict[Compound, tuple[int, Prospect]] = {}
+        self._barren: set[Compound] = set()
         self.blocked: str | None = None  # why no more can be explored
         self.outside_counts = method.program.conditioned
 
@@ -77,22 +82,23 @@ class Frontier:
         return self._prospects[state]
 
     def _waiting(self) -> list[Prospect]:
-        """Those of the waiting states. A state that its type settles goes to the ledger instead."""
-        pool, method = self._explorer.waiting, self._method
-        prospects = [self._prospect(state) for state in pool]
-        settled = {p.state for p in prospects if self._is_settled(p)}
-        if settled:
-            pool.remove(settled)
-        for prospect in prospects:
-            if prospect.state in settled:
-                ended = prospect.outcome.value is not None
-                counts = self._explorer.complete if ended else self._explorer.pruned
-                counts[prospect.state.functions] += 1
-                method.settled_marks |= prospect.outcome.marks
-                method.ledger.add_entry(
-                    Entry(prospect.first, prospect.last, prospect.mass, prospect.values)
-                )
+        prospects = [self._prospect(state) for state in self._explorer.waiting]
+        settled = self._settle(prospects)
         return [prospect for prospect in prospects if prospect.state not in settled]
+
+    def _settle(self, prospects: list[Prospect]) -> set[State]:
+        """Moves the waiting states whose types say all there is to know to the ledger."""
+        explorer, method = self._explorer, self._method
+        settled = [prospect for prospect in prospects if self._is_settled(prospect)]
+        for prospect in settled:
+            counts = explorer.pruned if prospect.outcome.value is None else explorer.complete
+            counts[prospect.state.functions] += 1
+            method.settled_marks |= prospect.outcome.marks
+            method.ledger.add_entry(Entry.of(prospect))
+        states = {prospect.state for prospect in settled}
+        if states:
+            explorer.waiting.remove(states)
+        return states
 
     def _is_settled(self, prospect: Prospect) -> bool:
         if prospect.state is self._explorer.start:
@@ -118,22 +124,36 @@ class Frontier:
                 if not any(True for _ in explorer.finished):
                     self.blocked = "there are too many paths to hold in memory"
                 return
-            # Typing a state costs more than a turn of a small loop, so that is done ever less often.
-            due = self._sweeps % (1 + self._sweeps // 16) == 0 and (
-                len(states) > 1 or self._sweeps > 2
-            )
-            if due or not all(map(_is_small, states)):
+            if self._is_time_to_choose(states):
                 states = self._worth_exploring(allowed)
             if not states:
                 return
             self._sweep(states)
 
+    def _is_time_to_choose(self, states: list[State]) -> bool:
+        """Typing costs more than a turn of a small loop, or than a whole pass over a list of data."""
+        if not all(map(_is_small, states)):
+            return True
+        if len(states) == 1 and self._sweeps <= 2:
+            return len(states[0].measure.variables) > 2 and self._method.program.longest_list < 50
+        return self._sweeps % (1 + self._sweeps // 16) == 0
+
+    def _estimate(self, state: State) -> Prospect:
+        """Good enough to choose by: a recent state's type stands in for one of the same shape."""
+        sweep, recent = self._recent.get(state.root, (-_RECENT_SWEEPS, None))
+        if recent and self._sweeps - sweep < _RECENT_SWEEPS and state not in self._prospects:
+            return replace(recent, state=state, prior_mass=mass_ahead(state))
+        self._recent[state.root] = self._sweeps, self._prospect(state).without_state()
+        return self._prospect(state)
+
     def _worth_exploring(self, allowed: arb) -> list[State]:
         """All but the cheapest, which together use up a part of what is allowed."""
-        ranked = sorted(
-            ((self.cost(p), p.state) for p in self._waiting()), key=lambda pair: pair[0]
-        )
-        self._prospects = {state: self._prospects[state] for _, state in ranked}
+        estimates = [self._estimate(state) for state in self._explorer.waiting]
+        settled = self._settle([p for p in estimates if p.state in self._prospects])
+        ranked = [(self.cost(p), p.state) for p in estimates if p.state not in settled]
+        ranked.sort(key=lambda pair: pair[0])
+        self._prospects = {s: self._prospects[s] for _, s in ranked if s in self._prospects}
+        self._recent = {p.state.root: self._recent[p.state.root] for p in estimates}
         if sum((cost for cost, _ in ranked), arb(0)) <= allowed:
             return []
         parked, chosen = arb(0), []
@@ -154,19 +174,38 @@ class Frontier:
             rest, parts = (state, []) if _is_small(state) else self._trimmer.trim(state)
             kept += [rest] if rest else []
             # The whole state's mass stands in for a part's, which would cost as much as a step.
-            aside += [
-                self._outlook.prospect(part, self._prospect(state).prior_mass * UNIT)
-                for part in parts
-            ]
+            aside += [self._outlook.prospect(part, mass_ahead(state) * UNIT) for part in parts]
         explorer.waiting.remove(set(states))
         self._aside += aside
         self._forget_large_aside()
+        ended = self._ended()
         try:
             with time_limit(seconds_left() * _SWEEP_SHARE):
                 explorer.sweep(kept)
+            self._drop_endless(states, ended)
         except OutOfTime:
             self.blocked = "time ran out"
             self._lost += [self._outlook.prospect(state).unsure() for state in kept]
+
+    def _ended(self) -> int:
+        """Grows whenever runs leave the waiting states with a chance of a result."""
+        explorer = self._explorer
+        return explorer.complete.total() + len(explorer.frozen) + len(self._lost) + len(self._aside)
+
+    def _drop_endless(self, swept: list[State], ended_before: int) -> None:
+        """States without variables that lead only to one another never end."""
+        explorer = self._explorer
+        if self._barren_since != ended_before or len(self._barren) > 10_000:
+            self._barren = set()
+        self._barren_since = self._ended()
+        if self._barren_since != ended_before or any(
+            s.root.symbolic or s.measure.variables for s in swept
+        ):
+            self._barren = set()
+            return
+        self._barren.update(state.root for state in swept)
+        if all(state.root in self._barren for state in explorer.waiting):
+            explorer.pruned.update(state.functions for state in explorer.waiting.take_all())
 
     def _forget_large_aside(self) -> None:
         if sum(prospect.state.size for prospect in self._aside) > MAX_SIZE // 4:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surebound.explore.outlook import Prospect
 from surebound_solver.integration.grid import Grid
 from surebound_solver.integration.jobs import Job
 from surebound_solver.integration.tally import Tally
@@ -24,6 +25,10 @@ class Entry:
     last: int
     mass: Interval
     values: Interval
+
+    @staticmethod
+    def of(prospect: Prospect) -> Entry:
+        return Entry(prospect.first, prospect.last, prospect.mass, prospect.values)
 
 
 @dataclass(frozen=True)

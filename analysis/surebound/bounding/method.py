@@ -66,7 +66,7 @@ class Method(ABC):
         done: bool = False,
     ) -> Snapshot:
         """The ledger, with the prospects and `others` for all the runs that it lacks."""
-        entries = [Entry(p.first, p.last, p.mass, p.values) for p in prospects]
+        entries = [Entry.of(prospect) for prospect in prospects]
         marks = self.settled_marks
         for prospect in prospects:
             marks |= prospect.outcome.marks

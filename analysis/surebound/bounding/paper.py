@@ -129,12 +129,10 @@ class PaperMethod(Method):
             if tally.cell(cell).upper > 0:
                 part = self._slice(prospect, real, Interval.between(*slices.ends(cell)))
                 part = replace(part, prior_mass=tally.cell(cell)).unsure()
-                entries.append(Entry(part.first, part.last, part.mass, part.values))
+                entries.append(Entry.of(part))
         whole = replace(prospect, prior_mass=tally.total.clamp(prospect.prior_mass)).unsure()
         account = Account.of_entries(self.grid.size, entries)
-        capped = Account.of_entries(
-            self.grid.size, [Entry(whole.first, whole.last, whole.mass, whole.values)]
-        )
+        capped = Account.of_entries(self.grid.size, [Entry.of(whole)])
         return replace(account, tally=account.tally.meet(capped.tally))
 
     def _slice(self, prospect: Prospect, real: Expr, span: Interval) -> Prospect:

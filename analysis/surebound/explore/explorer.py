@@ -73,7 +73,7 @@ class Explorer:
             self.frozen.append((state, "it is not known whether a value is an integer"))
             return []
         self.marks |= progress.marks
-        self.work += progress.work + state.size // 50
+        self.work += progress.work + state.size // 3
         self.pruned.update(progress.pruned)
         for finished in progress.finished:
             (self.complete if self.finished.add(finished) else self.pruned)[finished.functions] += 1

@@ -66,6 +66,13 @@ def runs_ahead(state: State) -> Measure | None:
     return state.measure.scored(still_to_draw(state))
 
 
+def mass_ahead(state: State) -> Interval:
+    if still_to_draw(state) is ONE:
+        return state.mass
+    measure = runs_ahead(state)
+    return measure.mass_ceiling() if measure else ZERO
+
+
 class Outlook:
     def __init__(self, program: Program, grid: Grid) -> None:
         self._inference = Inference(program, _CALLS_FOLLOWED + program.longest_list)
@@ -88,14 +95,7 @@ class Outlook:
     def prospect(self, state: State, prior_mass: Interval | None = None) -> Prospect:
         outcome = self.outcome(state.root, state.measure.range_of)
         if prior_mass is None:
-            ahead = runs_ahead(state) if outcome.value is not None else None
-            prior_mass = (
-                ZERO
-                if ahead is None
-                else state.mass
-                if ahead is state.measure
-                else ahead.mass_ceiling()
-            )
+            prior_mass = ZERO if outcome.value is None else mass_ahead(state)
         return Prospect(state, outcome, *self.reach(outcome), prior_mass)
 
 
@@ -109,7 +109,7 @@ class Trimmer:
     def __init__(self, outlook: Outlook, is_negligible: Callable[[Outcome, Outcome], bool]) -> None:
         self._outlook = outlook
         self._is_negligible = is_negligible
-        self._cuts: dict[tuple[Compound, int, int], fmpq] = {}
+        self._cuts: dict[tuple[Compound, int, int], fmpq | None] = {}
 
     def trim(self, state: State) -> tuple[State | None, list[State]]:
         """What is left of a simplified state, and the parts cut off."""
@@ -141,15 +141,18 @@ class Trimmer:
 
             step = _round_step(max(abs(lower), abs(upper)))
             low, high = (lower / step).floor(), (upper / step).ceil()
-            if not is_negligible(step * high) or self._is_negligible(whole, whole):
+            if len(self._cuts) > 10_000:
+                self._cuts.clear()
+            if self._is_negligible(whole, whole) or not is_negligible(step * 10**9):
+                return self._cuts.setdefault(key)
+            if not is_negligible(step * high):
                 return None
             while high - low > 1:
                 middle = (low + high) // 2
                 low, high = (low, middle) if is_negligible(step * middle) else (middle, high)
-            if len(self._cuts) > 10_000:
-                self._cuts.clear()
             self._cuts[key] = step * high
-        return self._cuts[key] if self._cuts[key] < upper else None
+        cut = self._cuts[key]
+        return cut if cut is not None and cut < upper else None
 
 
 def _round_step(size: fmpq) -> fmpq:

@@ -47,10 +47,6 @@ def affine_polynomial(dimension: int, row: Sequence[fmpq]) -> fmpq_mpoly:
     return total
 
 
-def _composed(polynomial: fmpq_mpoly, images: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
-    return polynomial if polynomial.is_constant() else polynomial.compose(*images)
-
-
 class Piecewise:
     """A density that is never negative, though its pieces overlap and some of them are."""
 
@@ -125,9 +121,11 @@ class Piecewise:
     def pushed_forward(self, forms: Sequence[Sequence[fmpq]]) -> Piecewise:
         """The density of independent affine forms, each a constant and then its coefficients."""
         change = _change_of_basis(self.dimension, tuple(map(_exact_key, forms)))
+        if change is not None and self.dimension == len(forms) + 1:
+            return Piecewise(len(forms), self._slid_pieces(change))
         density = self if change is None else self._changed(change)
         while density.dimension > len(forms):
-            density = Piecewise(density.dimension - 1, density._integrated_pieces())
+            density = density._without_first()
         return density
 
     def marginal(self, axes: Sequence[int]) -> Piecewise:
@@ -135,36 +133,41 @@ class Piecewise:
         return self.pushed_forward([[fmpq(int(p == axis)) for p in places] for axis in axes])
 
     def _changed(self, change: _Change) -> Piecewise:
-        return Piecewise(
-            self.dimension,
-            (
-                (
-                    transformed(shape, change.for_vertices, change.for_rows),
-                    _composed(polynomial, change.old_variables) * change.jacobian,
-                )
-                for shape, polynomial in self.pieces.items()
-            ),
-        )
+        return Piecewise(self.dimension, map(change.apply, self.pieces.items()))
 
-    def _integrated_pieces(self) -> Iterator[Piece]:
-        """The first variable integrated out: plus each upper facet, minus each lower one."""
-        smaller = ring(self.dimension - 1)
-        places = {place + 1: place for place in range(self.dimension - 1)}
+    def _slid_pieces(self, change: _Change) -> Iterator[Piece]:
+        """A change of basis and one integral, as when a draw is added to a running sum.
+
+        Where the integral moves only one of a polynomial's variables, its antiderivative is taken
+        in the old basis, and never has the many terms of the new one.
+        """
         for shape, polynomial in self.pieces.items():
-            antiderivative = polynomial.integral(0)
-            for facet, shadow in shadows(shape):
-                # In this term order the remainder substitutes for x0, far faster than `compose`.
-                value = (antiderivative % _equation(facet)).project_to_context(smaller, places)
+            degrees = polynomial.degrees()
+            moved = [axis for axis, speed in enumerate(change.direction) if speed and degrees[axis]]
+            if len(moved) != 1:
+                yield from _integrated(change.apply((shape, polynomial)))
+                continue
+            antiderivative = polynomial.integral(moved[0]) * (
+                change.jacobian / change.direction[moved[0]]
+            )
+            for facet, shadow in shadows(change.image(shape)):
+                value = antiderivative.compose(
+                    *_on_facet(change, facet), ctx=ring(self.dimension - 1)
+                )
                 yield shadow, value if facet[1] < 0 else -value
+
+    def _without_first(self) -> Piecewise:
+        parts = (part for piece in self.pieces.items() for part in _integrated(piece))
+        return Piecewise(self.dimension - 1, parts)
 
     @cached_property
     def mass(self) -> fmpq:
         if self.dimension == 0:
             return self.pieces[POINT].leading_coefficient() if self.pieces else fmpq(0)
         if self.dimension == 1:
-            antiderivatives = ((a, b, p.integral()) for a, b, p in self.segments)
-            return sum((total(b) - total(a) for a, b, total in antiderivatives), fmpq(0))
-        return Piecewise(self.dimension - 1, self._integrated_pieces()).mass
+            totals = ((_ends(shape), p.integral(0)) for shape, p in self.pieces.items())
+            return sum((total(b) - total(a) for (a, b), total in totals), fmpq(0))
+        return self._without_first().mass
 
     @cached_property
     def vertices(self) -> frozenset[Vector]:
@@ -262,17 +265,49 @@ def _disjoint_segments(pieces: dict[Polytope, fmpq_mpoly]) -> dict[Polytope, fmp
     return disjoint
 
 
+def _integrated(piece: Piece) -> Iterator[Piece]:
+    """The first variable integrated out: plus each upper facet, minus each lower one."""
+    shape, polynomial = piece
+    antiderivative = polynomial.integral(0)
+    for facet, shadow in shadows(shape):
+        value = _restricted_to(facet, antiderivative)
+        yield shadow, value if facet[1] < 0 else -value
+
+
+def _restricted_to(facet: Vector, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    """On a facet, in all variables but the first."""
+    rest = len(facet) - 2
+    # In this term order the remainder substitutes for x0, far faster than `compose` does.
+    remainder = polynomial % _equation(facet)
+    return remainder.project_to_context(ring(rest), {place + 1: place for place in range(rest)})
+
+
 @lru_cache(maxsize=1 << 12)
 def _equation(facet: Vector) -> fmpq_mpoly:
     return affine_polynomial(len(facet) - 1, [fmpq(entry, facet[1]) for entry in facet])
 
 
-@dataclass(frozen=True)
+@lru_cache(maxsize=1 << 12)
+def _on_facet(change: _Change, facet: Vector) -> tuple[fmpq_mpoly, ...]:
+    return tuple(_restricted_to(facet, old) for old in change.old_variables)
+
+
+@dataclass(frozen=True, eq=False)
 class _Change:
     for_vertices: Matrix
     for_rows: Matrix
     old_variables: tuple[fmpq_mpoly, ...]
+    direction: tuple[fmpq, ...]  # how the first new variable moves the old ones
     jacobian: fmpq
+
+    def image(self, shape: Polytope) -> Polytope:
+        return transformed(shape, self.for_vertices, self.for_rows)
+
+    def apply(self, piece: Piece) -> Piece:
+        shape, polynomial = piece
+        if not polynomial.is_constant():
+            polynomial = polynomial.compose(*self.old_variables)
+        return self.image(shape), polynomial * self.jacobian
 
 
 def _exact_key(form: Sequence[fmpq]) -> Vector:
@@ -297,6 +332,7 @@ def _change_of_basis(dimension: int, forms: Matrix) -> _Change | None:
         _integer_matrix(matrix),
         _integer_matrix(inverse.transpose()),
         tuple(affine_polynomial(dimension, row) for row in inverse.tolist()[1:]),
+        tuple(row[1] for row in inverse.tolist()[1:]),
         abs(inverse.det()),
     )
 
