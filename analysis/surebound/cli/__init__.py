@@ -15,7 +15,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from surebound.cli.running import run  # here, so that Ctrl-C during imports is caught
 
-        return run(sys.argv[1:] if arguments is None else arguments)
+        if arguments is None:  # the process is ours
+            arguments = sys.argv[1:]
+            # A library's destructor that fails, as Dask's can, would print a traceback.
+            sys.unraisablehook = lambda _: None
+        return run(arguments)
     except KeyboardInterrupt:
         return Status.INTERRUPTED
     except BrokenPipeError:

@@ -66,6 +66,8 @@ def run(options: Namespace) -> Status:
     try:
         console.print_result(_printed(result, options))
     finally:  # a closed pipe must not cost the files
+        # Last, so that a long table does not scroll them away.
+        console.print_warnings(result.warnings, model.source)
         _write_files(result, options)
     return Status.INTERRUPTED if result.interrupted else Status.DONE
 

@@ -8,7 +8,6 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import surebound
-from surebound.cli import console
 from surebound.cli.numbers import exact_number, real_number, whole_number
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ def bound(
     default_tolerance: float,
     probability: list[Any] | None = None,
 ) -> Result:
-    """Analyse a model, with a progress bar on a terminal, and print the warnings."""
+    """Analyse a model, with a progress bar on a terminal."""
     tolerance = options.tolerance or default_tolerance
     timeout = options.timeout or _TIMEOUT
     with ExitStack() as stack:
@@ -70,7 +69,7 @@ def bound(
 
             aimed = (options.method or model.settings.method) == "auto"
             on_progress = stack.enter_context(progress_bar(tolerance if aimed else None, timeout))
-        result = surebound.analyse(
+        return surebound.analyse(
             model,
             bins=options.bins and tuple(options.bins),
             tolerance=tolerance,
@@ -81,5 +80,3 @@ def bound(
             probability=(probability[0], probability[1]) if probability else None,
             on_progress=on_progress,
         )
-    console.print_warnings(result.warnings, model.source)
-    return result

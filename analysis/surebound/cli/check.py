@@ -92,6 +92,7 @@ def run(options: Namespace) -> Status:
     )
     if options.bounds is None:
         result = bound(model, options, default_tolerance=tolerance_for(draws))
+        console.print_warnings(result.warnings, model.source)
     else:
         result = _saved(model, options)
     check = surebound.check(result, draws, alpha=options.alpha)

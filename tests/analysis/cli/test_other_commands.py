@@ -1,10 +1,12 @@
 import json
+import re
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+MANUAL = Path(__file__).parents[3] / "docs" / "commands.md"
 TYPED = "let x = sample uniform(1, 2) in\nlet f y = score(y) in\nf x"
 
 
@@ -93,3 +95,16 @@ def test_version(cli):
 def test_help_has_examples(cli, command):
     status, out, _ = cli(f"{command} --help")
     assert status == 0 and f"surebound {command}" in out.partition("\nexample")[2]
+
+
+@pytest.mark.parametrize("command", ["analyse", "types", "simulate", "check"])
+def test_the_manual_has_every_flag(cli, command):
+    flags = set(re.findall(r"--[a-z-]+", cli(f"{command} --help").out))
+    assert flags - set(re.findall(r"--[a-z-]+", MANUAL.read_text(encoding="utf-8"))) == set()
+
+
+def test_the_manual_has_every_json_key(cli):
+    Path("draws.txt").write_text("0.1\n0.7\n")
+    named = set(re.findall(r"`(\w+)`", MANUAL.read_text(encoding="utf-8")))
+    for line in ("analyse model.spcf", "types model.spcf", "check model.spcf draws.txt"):
+        assert set(re.findall(r'"(\w+)": ', cli(f"{line} --json").out)) - named == set()
