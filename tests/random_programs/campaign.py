@@ -5,21 +5,27 @@ From the checkout: python -m tests.random_programs 0 1000 [--shrink 60]
 
 import argparse
 import multiprocessing
+import pkgutil
 import sys
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+
+import surebound
+import surebound_solver
 
 from .comparison import METHODS, disagreements
 from .generator import generate
 from .shrinking import shrink
 
 GRACE_SECONDS = 60
-SLOW_IMPORTS = [
-    "scipy.stats",
-    "surebound.analysis",
-    "surebound.language.reading",
-    "surebound.samplers.simulating",
-]
+
+
+def modules_to_preload():
+    """All that the product imports late, so that no seed spends its time-out on imports."""
+    packages = (surebound, surebound_solver)
+    found = [pkgutil.walk_packages(each.__path__, f"{each.__name__}.") for each in packages]
+    names = [module.name for modules in found for module in modules]
+    return [__name__, "scipy.stats", *(name for name in names if not name.endswith("__main__"))]
 
 
 def culprits(fault):
@@ -76,7 +82,7 @@ def main():
     parser.add_argument("--shrink", type=float, default=0, help="seconds for each failure")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    multiprocessing.set_forkserver_preload([__name__, *SLOW_IMPORTS])
+    multiprocessing.set_forkserver_preload(modules_to_preload())
 
     seeds, failed = range(options.first, options.stop), []
     pool = ThreadPoolExecutor(options.jobs)

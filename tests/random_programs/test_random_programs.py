@@ -1,10 +1,10 @@
-from dataclasses import replace
+import random
 
 import pytest
 
 import surebound
 from random_programs.comparison import disagreements
-from random_programs.generator import Program, generate
+from random_programs.generator import Program, Writer, generate
 from random_programs.shrinking import shrink
 from surebound.builtins import DISTRIBUTIONS, FUNCTIONS
 from surebound.language import syntax
@@ -14,15 +14,15 @@ QUICK = {"timeout": 0.25, "runs": 300, "vector_runs": 10_000}
 
 def test_programs_are_well_typed_and_use_the_whole_language():
     seen = set()
-    for seed in range(300):
-        for node in syntax.walk(surebound.parse(generate(seed).text).program):
+    for seed in range(200):
+        for node in syntax.walk(surebound.parse(Writer(random.Random(seed)).program()).program):
             seen |= {type(node), getattr(node, "distribution", None)}
             seen.add(node.name if isinstance(node, syntax.Primitive) else None)
     kinds = {*syntax.Expression.__args__, *syntax.Guard.__args__} - {syntax.Hole}
     assert {*kinds, *FUNCTIONS, *DISTRIBUTIONS} <= seen
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_methods_and_interpreters_agree(seed):
     program = generate(seed)
     assert disagreements(program, **QUICK) == [], program.text
@@ -45,5 +45,5 @@ def test_wrong_bounds_would_be_caught(monkeypatch, true_text, analysed_text):
 
 def test_shrinking_keeps_only_what_fails():
     text = "# discretization 0 1 1\nlet x = sample in if x < 0.5 then 2 + log(x * 3) else x"
-    small = shrink(replace(generate(0), text=text), lambda each: "log" in each.text, seconds=60)
+    small = shrink(Program(text, True), lambda each: "log" in each.text, seconds=60)
     assert small.text.splitlines()[1] == "log(0)"

@@ -59,8 +59,8 @@ def range_times(cells: Indices, weights: Floats, start: Indices, stop: Indices) 
     squares = running_sums(np.bincount(cells, weights**2, cell_count))
     own = squares[stop] - squares[start]
     independent = own * (1 - share) ** 2 + (squares[-1] - own) * share**2
-    # Below this, the variance of an event that is sure or impossible is only rounding.
-    varies = independent > 1e-20 * squares[-1]
+    # Below this, the variance of an event with next to no weight, or all, is lost in rounding.
+    varies = independent > 1e-10 * squares[-1]
     times = np.divide(long_run, independent, out=np.ones_like(share), where=varies)
     freedom = np.where(varies, batch_count / (2 * lags + 1), batch_count)
     return Times(np.clip(times, 1, len(cells)), np.maximum(freedom, 1))

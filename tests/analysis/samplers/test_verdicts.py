@@ -93,6 +93,13 @@ def test_few_draws_are_inconclusive(rng, count):
     assert "too few" in outcome.reason
 
 
+def test_bins_with_next_to_no_weight_get_narrow_intervals():
+    wide = result_from_cdf(stats.norm.cdf, np.arange(-40, 41) / 4)
+    for seed in range(5):
+        outcome = check(wide, **known.weighted(np.random.default_rng(seed), 20_000, deviation=20))
+        assert max(each.frequency_upper for each in outcome.bins if each.left > 4) < 0.03
+
+
 def test_one_dominant_weight_is_inconclusive(rng):
     outcome = check(NORMAL, rng.normal(size=5000), log_weights=np.r_[800, np.zeros(4999)])
     assert outcome.verdict == "inconclusive"
