@@ -11,8 +11,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from surebound import options
-from surebound.bounding.auto import Auto
-from surebound.bounding.automatic_bins import pick_edges
+from surebound.bounding.automatic_bins import Survey
 from surebound.bounding.bins import Question, even_edges
 from surebound.bounding.findings import Findings
 from surebound.bounding.method import Method
@@ -27,6 +26,7 @@ from surebound.source import Span
 from surebound.types.lattice import as_range
 from surebound.types.outcome import Outcome
 from surebound_solver.effort import Deadline, OutOfTime, seconds_left, time_limit
+from surebound_solver.geometry.linear_ranges import Ends
 from surebound_solver.integration.grid import WHOLE_LINE
 from surebound_solver.integration.workers import Workers
 from surebound_solver.numbers.interval import NONNEGATIVE, working_precision
@@ -67,10 +67,7 @@ def analyse(
         interrupts = stack.enter_context(_catching_interrupts(deadline))
         workers = stack.enter_context(options.workers(jobs, executor, scheduler))
         program = lower(model)
-        edges = even_edges(*settings.bins) if settings.bins else None
-        whole = _Lazy(program)
-        question = Question(edges or pick_edges(program, as_range(whole.outcome.value)), event)
-        engine = _method(program, question, workers, settings, tolerance)
+        engine = _method(program, settings, event, workers, tolerance)
         findings = Findings(model, program, settings.method, 0)
         best = engine.ignorance()
         with contextlib.suppress(OutOfTime):
@@ -82,7 +79,7 @@ def analyse(
         if best.conditioned and best.posterior.evidence.upper.is_zero():
             raise _impossible(model, program)
         if not best.posterior.evidence.is_bounded():
-            findings = replace(findings, program_marks=whole.outcome.marks)
+            findings = replace(findings, program_marks=_whole_type(program).marks)
         result = findings.result(best, time.monotonic() - started, final=not interrupts)
     if workers.lost_units:
         message = "a worker was lost, and its work was done again here"
@@ -91,23 +88,22 @@ def analyse(
     return replace(result, interrupted=bool(interrupts))
 
 
-class _Lazy:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-
-    @property
-    def outcome(self) -> Outcome:
-        with contextlib.suppress(OutOfTime), time_limit(max(seconds_left() / 4, 0.5), renewed=True):
-            start = compound(self._program.entry, HALT)
-            return Outlook(self._program, WHOLE_LINE).outcome_on(start, {})
-        return Outcome(UNKNOWN, NONNEGATIVE)
+def _whole_type(program: Program) -> Outcome:
+    with contextlib.suppress(OutOfTime), time_limit(max(seconds_left() / 4, 0.3), renewed=True):
+        return Outlook(program, WHOLE_LINE).outcome_on(compound(program.entry, HALT), {})
+    return Outcome(UNKNOWN, NONNEGATIVE)
 
 
 def _method(
-    program: Program, question: Question, workers: Workers, settings: Settings, tolerance: float
+    program: Program, settings: Settings, event: Ends | None, workers: Workers, tolerance: float
 ) -> Method:
+    survey = Survey(program, tolerance)
+    if settings.bins:
+        question = Question(even_edges(*settings.bins), event)
+    else:
+        question = Question(survey.pick_edges(as_range(_whole_type(program).value)), event)
     if settings.method == "auto":
-        return Auto(program, question, workers, tolerance)
+        return survey.continued(question, workers)
     from surebound.bounding.paper import PaperMethod
 
     return PaperMethod(program, question, workers, settings)

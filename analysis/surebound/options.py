@@ -100,11 +100,13 @@ def _cores() -> int:
 def _dask_client(address: str) -> contextlib.AbstractContextManager[Executor]:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise UsageError(
             "a scheduler needs Dask: install Surebound with its `dask` extra"
         ) from None
     try:
+        resolve_address(address)  # a client that fails on this hangs when it is collected
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -10,68 +10,96 @@ from flint import arb
 
 from surebound.bounding.bins import Question
 from surebound.bounding.frontier import Frontier
+from surebound.bounding.ledger import Entry
 from surebound.bounding.method import Method
 from surebound.bounding.snapshot import Obstacle, Snapshot, shortfall_of
 from surebound.code.instructions import Program
+from surebound.explore.explorer import Explorer
 from surebound.explore.outlook import Prospect
 from surebound_solver.effort import OutOfTime, checkpoint, seconds_left, time_limit
 from surebound_solver.expressions.graph import Expr
 from surebound_solver.integration.grid import Grid
 from surebound_solver.integration.jobs import Job, refine_loosest
-from surebound_solver.integration.planning import Planner, crude_job
+from surebound_solver.integration.planning import Planner, reach_of
 from surebound_solver.integration.workers import Workers
 from surebound_solver.measures.measure import Measure
 
 _FIRST_WORK = 4000
 _EXTRA_WORK = 4000  # on the evidence and on `outside`, once the gap is closed
 _LOPSIDED = 8  # a share of the gap that is this much smaller than the other can wait
+_EVIDENCE_ROUNDS = 6
+_MOMENT_SECONDS = 0.4  # or a share of the time taken so far, if that is more
+_MOMENT_SHARE = 0.25
 _OPEN_SHARE = 0.5  # of the tolerance
 
 
 class Auto(Method):
-    def __init__(self, program: Program, question: Question, workers: Workers, tolerance: float):
-        super().__init__(program, question, workers, merging=True)
+    def __init__(
+        self,
+        program: Program,
+        question: Question,
+        workers: Workers,
+        tolerance: float,
+        explorer: Explorer | None = None,
+    ) -> None:
+        super().__init__(program, question, workers, explorer or Explorer(program, merging=True))
         self._tolerance = tolerance
         self._planner = Planner()
         self._frontier = Frontier(self, negligible=min(tolerance, 1e-3) * 1e-4)
         self._work = _FIRST_WORK
+        self._strictness = 1.0  # on the open states' share of the tolerance
+        self._is_whole = True  # whether every run is in the ledger or the frontier
+        self._patience = _EVIDENCE_ROUNDS
 
     def job(self, measure: Measure, result: Expr, grid: Grid) -> Job:
-        if seconds_left() <= 0:
-            return crude_job(measure, result, grid)
         return self._planner.job(measure, result, grid)
 
     def snapshots(self) -> Iterator[Snapshot]:
+        available = seconds_left()
         self._explore()
         while True:
-            snapshot = self._current()
-            yield snapshot
+            yield (snapshot := self._current())
+            checkpoint()
             if snapshot.done and self._evidence_is_known(snapshot):
                 break
-            checkpoint()
-            can_explore = self._frontier.explorable_cost() > self._allowed_open_cost()
-            integration_gap = self._integration_gap()
-            open_gap = snapshot.shortfall - integration_gap
-            can_integrate = bool(self.ledger.jobs) and integration_gap > 0
-            if not can_explore and not can_integrate:
-                can_explore = self._lower_the_bar()
-                if not can_explore:
-                    return
-            if can_integrate and (
-                not can_explore or integration_gap * _LOPSIDED > min(open_gap, 0.1)
-            ):
-                try:
-                    self._integrate(integration_gap, open_gap)
-                except OutOfTime:
+            try:
+                if not self._round(snapshot):
+                    break
+            except OutOfTime:
+                # Integrals keep what they have gained, but a round of exploring may be half done.
+                if self._is_whole:
                     with time_limit(1.0, renewed=True):
-                        final = self._current()
-                    yield final
-                    return
-            if can_explore and (
-                not can_integrate or open_gap * _LOPSIDED > min(integration_gap, 0.1)
-            ):
-                self._explore()
-        yield from self._finish_outside()
+                        snapshot = self._current()
+                    yield snapshot
+                return
+        if snapshot.done and self._explore_outside():
+            yield (snapshot := self._current())
+        with time_limit(max(_MOMENT_SECONDS, (available - seconds_left()) * _MOMENT_SHARE)):
+            moments = self.moments.integrate(
+                map(Entry.of, self._frontier.prospects()), self._tolerance
+            )
+        yield replace(snapshot, moments=moments)
+
+    def _round(self, snapshot: Snapshot) -> bool:
+        """False if there is nothing left to try."""
+        can_explore = self._frontier.explorable_cost() > self._allowed_open_cost()
+        integration_gap = self._integration_gap()
+        open_gap = snapshot.shortfall - integration_gap
+        can_integrate = bool(self.ledger.jobs) and integration_gap > 0
+        if not can_explore and not can_integrate:
+            # The estimate of the open states' part in the gap was too low.
+            self._strictness /= 16
+            return self._frontier.explorable_cost() > 0 and self._strictness > 1e-30
+        if can_integrate and (not can_explore or integration_gap * _LOPSIDED > min(open_gap, 0.1)):
+            self._integrate(integration_gap, open_gap)
+            if not can_explore and open_gap > self._tolerance * 0.8:
+                self._strictness /= 4
+        if can_explore and (not can_integrate or open_gap * _LOPSIDED > min(integration_gap, 0.1)):
+            self._explore()
+        return True
+
+    def interim(self) -> Snapshot | None:
+        return self._current() if self._is_whole else None
 
     def _current(self) -> Snapshot:
         prospects = self._frontier.prospects()
@@ -87,14 +115,6 @@ class Auto(Method):
             return True
         self._patience -= 1
         return bool(evidence.upper < evidence.lower * (1 + 4 * self._tolerance))
-
-    _patience = 6
-    _strictness = 1.0
-
-    def _lower_the_bar(self) -> bool:
-        """For when the estimate of the open states' part in the gap was too low."""
-        self._strictness /= 16
-        return self._frontier.explorable_cost() > 0 and self._strictness > 1e-30
 
     def _allowed_open_cost(self) -> arb:
         evidence = self.ledger.account().tally.total.lower if self.program.conditioned else arb(1)
@@ -113,19 +133,20 @@ class Auto(Method):
         return float(1 - total.lower / total.upper) / 4
 
     def _explore(self) -> None:
+        self._is_whole = False
         self._frontier.explore(self._allowed_open_cost(), self._work)
         self._work = min(self._work * 3, 10**9)
-        with time_limit(seconds_left() * 0.8):
-            for path in self.explorer.finished.take_all():
-                try:
-                    self.enter(path)
-                except OutOfTime:
-                    with time_limit(1.0, renewed=True):
-                        result = path.root.items[0]
-                        job = crude_job(path.measure, result, self.grid)
-                        self.ledger.add_job(job, path.measure.range_of(result))
-                    if seconds_left() < -1:
-                        raise
+        paths = self.explorer.finished.take_all()
+        with contextlib.suppress(OutOfTime), time_limit(seconds_left() * 0.8):
+            while paths:
+                self.enter(paths[-1])
+                paths.pop()
+        for path in paths:
+            checkpoint()
+            result = path.root.items[0]
+            reach = reach_of(path.measure, result, self.grid)
+            self.add_entry(Entry(*reach, path.mass, path.measure.range_of(result)))
+        self._is_whole = True
         with contextlib.suppress(OutOfTime), time_limit(seconds_left() * 0.3):
             self._frontier.integrate_costliest(self._allowed_open_cost())
 
@@ -135,16 +156,17 @@ class Auto(Method):
         share = min(wanted / integration_gap, 0.7)
         refine_loosest(self.ledger.jobs, (gap * share).mid(), self.workers)
 
-    def _finish_outside(self) -> Iterator[Snapshot]:
-        """Runs that end outside the bins are no part of the gap, but a little work often bounds them."""
+    def _explore_outside(self) -> bool:
+        """Runs that end outside the bins are no part of the gap, but little work often bounds them."""
         if self._frontier.outside_counts:
-            return
+            return False
         self._frontier.outside_counts = True
-        self._work = _EXTRA_WORK
         size = sum(prospect.state.size for prospect in self._frontier.prospects())
-        if size < _EXTRA_WORK and self._frontier.explorable_cost() > self._tolerance:
-            self._explore()
-            yield self._current()
+        if size > _EXTRA_WORK or self._frontier.explorable_cost() <= self._tolerance:
+            return False
+        self._work = _EXTRA_WORK
+        self._explore()
+        return True
 
     def _obstacle(self, snapshot: Snapshot, prospects: list[Prospect]) -> Obstacle:
         worst = max(prospects, key=self._frontier.cost, default=None)

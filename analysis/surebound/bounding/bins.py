@@ -23,16 +23,10 @@ _INTEGER_BINS = 2000
 class Question:
     edges: list[fmpq]
     event: Ends | None = None  # closed at both ends
-    closed: bool = True  # whether the last bin includes its right edge
-
-    @staticmethod
-    def everything(grid: Grid) -> Question:
-        """The cells of a grid of open cuts, with the two unbounded ones asked about too."""
-        return Question([cut.value for cut in grid.cuts], (None, None), closed=False)
 
     @cached_property
     def _bin_cuts(self) -> list[Cut]:
-        return [*map(Cut, self.edges[:-1]), Cut(self.edges[-1], self.closed)]
+        return [*map(Cut, self.edges[:-1]), Cut(self.edges[-1], closes=True)]
 
     @cached_property
     def grid(self) -> Grid:

@@ -70,7 +70,9 @@ class Findings:
             seconds=seconds,
             paths=_paths(snapshot, 0),
             warnings=(*self.model.warnings, *self._warnings(snapshot, outside, final)),
-            summary=summarise(snapshot.account, question.grid, snapshot.conditioned),
+            summary=summarise(
+                snapshot.account, question.grid, snapshot.conditioned, snapshot.moments
+            ),
             probability=event,
             coverage=self._coverage(snapshot),
         )

@@ -46,6 +46,7 @@ class Frontier:
         self._barren_since = 0
         self._recent: dict[Compound, tuple[int, Prospect]] = {}
         self._barren: set[Compound] = set()
+        self.settles = True
         self.blocked: str | None = None  # why no more can be explored
         self.outside_counts = method.program.conditioned
 
@@ -94,14 +95,14 @@ class Frontier:
             counts = explorer.pruned if prospect.outcome.value is None else explorer.complete
             counts[prospect.state.functions] += 1
             method.settled_marks |= prospect.outcome.marks
-            method.ledger.add_entry(Entry.of(prospect))
+            method.add_entry(Entry.of(prospect))
         states = {prospect.state for prospect in settled}
         if states:
             explorer.waiting.remove(states)
         return states
 
     def _is_settled(self, prospect: Prospect) -> bool:
-        if prospect.state is self._explorer.start:
+        if prospect.state is self._explorer.start or not self.settles:
             return False  # only exploring finds where a run gets stuck, and why
         mass, values = prospect.mass, prospect.values
         exact = mass.is_bounded() and mass.upper - mass.lower <= mass.upper * 1e-30
@@ -185,7 +186,7 @@ class Frontier:
             self._drop_endless(states, ended)
         except OutOfTime:
             self.blocked = "time ran out"
-            self._lost += [self._outlook.prospect(state).unsure() for state in kept]
+            self._lost += [self._outlook.hasty_prospect(state) for state in kept]
 
     def _ended(self) -> int:
         """Grows whenever runs leave the waiting states with a chance of a result."""
@@ -222,6 +223,14 @@ class Frontier:
         while self._aside:
             self._explorer.waiting.add_simplified(self._aside[-1].state)
             self._aside.pop()
+
+    @property
+    def has_lost_runs(self) -> bool:
+        return bool(self._lost)
+
+    def adopt(self, other: Frontier) -> None:
+        """Takes over what another frontier of the same explorer has cut off."""
+        self._aside = [self._outlook.prospect(p.state, p.prior_mass) for p in other._aside]
 
     def integrate_costliest(self, allowed: arb) -> None:
         """For states with scores or curved guards, whose quick ceiling can be far too high."""

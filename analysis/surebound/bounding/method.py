@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from surebound.bounding.bins import Question
 from surebound.bounding.ledger import Account, Entry, Ledger
+from surebound.bounding.moments import MomentLedger
 from surebound.bounding.snapshot import Obstacle, Snapshot
 from surebound.code.instructions import Program
 from surebound.explore.explorer import Explorer
@@ -23,14 +24,15 @@ from surebound_solver.numbers.interval import NONNEGATIVE, REALS
 
 
 class Method(ABC):
-    def __init__(self, program: Program, question: Question, workers: Workers, merging: bool):
+    def __init__(self, program: Program, question: Question, workers: Workers, explorer: Explorer):
         self.program = program
         self.question = question
         self.grid = question.grid
         self.workers = workers
-        self.explorer = Explorer(program, merging)
+        self.explorer = explorer
         self.outlook = Outlook(program, self.grid)
         self.ledger = Ledger(self.grid)
+        self.moments = MomentLedger(question.edges[0], question.edges[-1])
         self.settled_marks = 0  # of the states that went to the ledger by their types
         self.most_variables = 0  # in a finished path that has no exact integral
 
@@ -42,28 +44,36 @@ class Method(ABC):
     def job(self, measure: Measure, result: Expr, grid: Grid) -> Job:
         """The method's way to integrate a path."""
 
+    def interim(self) -> Snapshot | None:
+        """The bounds in the middle of a round of integration, where the method can tell."""
+        return None
+
     def ignorance(self) -> Snapshot:
         """What holds of any program."""
         anything = Entry(0, self.grid.size - 1, NONNEGATIVE, REALS)
         account = Account.of_entries(self.grid.size, [anything])
         return Snapshot(self.question, account, self.program.conditioned, open=Counter([0]))
 
+    def add_entry(self, entry: Entry) -> None:
+        self.ledger.add_entry(entry)
+        self.moments.add_entry(entry)
+
     def enter(self, path: State) -> None:
         """Puts a finished path in the ledger."""
         measure, result = path.measure, path.root.items[0]
         values = measure.range_of(result)
         if measure.is_polynomial and not result.variables:
-            self.ledger.add_entry(Entry(*reach_of(measure, result, self.grid), path.mass, values))
+            self.add_entry(Entry(*reach_of(measure, result, self.grid), path.mass, values))
         else:
             self.most_variables = max(self.most_variables, len(measure.variables))
             self.ledger.add_job(self.job(measure, result, self.grid), values)
+            self.moments.add_path(path)
 
     def snapshot(
         self,
         prospects: Sequence[Prospect],
         others: Iterable[Account] = (),
         obstacle: Obstacle | None = None,
-        done: bool = False,
     ) -> Snapshot:
         """The ledger, with the prospects and `others` for all the runs that it lacks."""
         entries = [Entry.of(prospect) for prospect in prospects]
@@ -81,5 +91,4 @@ class Method(ABC):
             self.explorer.marks,
             marks,
             obstacle,
-            done,
         )

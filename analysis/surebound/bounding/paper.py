@@ -15,7 +15,7 @@ from surebound.bounding.method import Method
 from surebound.bounding.snapshot import Obstacle, Snapshot
 from surebound.code.instructions import Program
 from surebound.code.values import symbolic_reals
-from surebound.explore.explorer import MAX_SIZE
+from surebound.explore.explorer import MAX_SIZE, Explorer
 from surebound.explore.outlook import Prospect, runs_ahead
 from surebound.explore.state import State
 from surebound.language.model import Settings
@@ -37,7 +37,7 @@ _SLICES = 32  # of an open path, along the live value that its type depends on m
 
 class PaperMethod(Method):
     def __init__(self, program: Program, question: Question, workers: Workers, settings: Settings):
-        super().__init__(program, question, workers, merging=False)
+        super().__init__(program, question, workers, Explorer(program, merging=False))
         self._settings = settings
         self._cut_short = False
 

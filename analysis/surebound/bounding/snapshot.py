@@ -9,6 +9,7 @@ from functools import cached_property
 
 from surebound.bounding.bins import Question
 from surebound.bounding.ledger import Account
+from surebound.bounding.moments import Moments
 from surebound.bounding.posterior import Pair, Posterior
 from surebound.code.instructions import Instruction
 from surebound_solver.integration.tally import Tally
@@ -34,6 +35,7 @@ class Snapshot:
     marks: int = 0  # of the runs explored
     open_marks: int = 0  # of the runs that types stand in for
     obstacle: Obstacle | None = None
+    moments: Moments | None = None
     done: bool = False  # whether the method reached what it was asked for
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from surebound.bounding.ledger import Account
+from surebound.bounding.moments import Moments
 from surebound.bounding.posterior import Posterior
 from surebound.result import Bounds, Quantile, Summary
 from surebound_solver.integration.grid import Grid
@@ -17,7 +18,7 @@ from surebound_solver.numbers.interval import NONNEGATIVE, Interval
 _LEVELS = (fmpq(5, 100), fmpq(25, 100), fmpq(50, 100), fmpq(75, 100), fmpq(95, 100))
 
 
-def summarise(account: Account, grid: Grid, conditioned: bool) -> Summary:
+def summarise(account: Account, grid: Grid, conditioned: bool, moments: Moments | None) -> Summary:
     posterior = Posterior(account.tally, True, conditioned)
     lower, upper = posterior.of_groups(np.arange(grid.size))
     least = np.maximum(account.least, np.append(-np.inf, grid.edges.lower))
@@ -29,6 +30,9 @@ def summarise(account: Account, grid: Grid, conditioned: bool) -> Summary:
     values = Batch(least[occupied], greatest[occupied])
     with np.errstate(all="ignore"):
         mean, deviation = _moments(shares, values)
+    if moments is not None and posterior.evidence.lower > 0:
+        integrated = moments.mean_and_deviation(posterior.evidence)
+        mean, deviation = mean.clamp(integrated[0]), deviation.clamp(integrated[1])
     cumulative = [side[occupied] for side in posterior.cumulative()]
     quantiles = []
     for level in _LEVELS:

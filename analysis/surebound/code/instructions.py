@@ -95,6 +95,7 @@ class Unpack(Instruction):
 class Call(Instruction):
     # What runs after it until the function returns, if that is only arithmetic which cannot fail.
     rest: list[Instruction] | None = None
+    is_tail: bool = False
 
 
 class Return(Instruction):

@@ -25,6 +25,7 @@ def finish(code: Code) -> None:
         live.difference_update(instruction.targets)
         if isinstance(instruction, ops.Call):
             instruction.saved, instruction.rest = tuple(sorted(live)), _arithmetic_rest(instruction)
+            instruction.is_tail = _only_returns(instruction)
         live.update(operand for operand in instruction.operands if type(operand) is int)
         if isinstance(instruction, ops.Draw) and instruction.distribution.discrete:
             instruction.saved = (*sorted(live), instruction.cursor)
@@ -45,6 +46,15 @@ def _arithmetic_rest(call: ops.Call) -> list[Instruction] | None:
         if isinstance(instruction, ops.Return):
             return rest
     return None
+
+
+def _only_returns(call: ops.Call) -> bool:
+    result = call.targets
+    for step in call.rest or ():
+        if isinstance(step, ops.Compute) or step.operands != result:
+            return False
+        result = step.label.targets if isinstance(step, ops.Jump) else result
+    return call.rest is not None
 
 
 def _cannot_fail(instruction: Instruction) -> bool:

@@ -87,7 +87,7 @@ class Machine:
                 if instruction.joins and not hurries:
                     progress.joining.append(run.paused())
                     continue
-                drew = run.measure.next_index != state.measure.next_index
+                drew = state.place.place or run.measure.next_index != state.measure.next_index
                 loops = instruction.place == 0 and instruction.code.loops
                 if loops and (drew or not hurries or not self._merging):
                     progress.looping.append(run.paused())
@@ -191,23 +191,25 @@ class Machine:
         """The continuation as one frame `slope * □ + offset`, where it is affine in the result."""
         if call.rest is None:
             return None
-        if not self._merging and any(step.steps for step in call.rest):
+        if call.is_tail:
+            return run.frame
+        if not self._merging:
             return None
         index = run.measure.next_index
         registers = {register: run.registers[register] for register in call.saved}
-        hole = registers[call.targets[0]] = variable(index)
+        registers[call.targets[0]] = variable(index)
         for step in call.rest:
             operands = read(registers, step.operands)
             if isinstance(step, ops.Compute):
                 registers[step.targets[0]] = step.function.build(*operands)
             elif isinstance(step, ops.Jump):
                 registers[step.label.targets[0]] = operands[0]
-        if operands[0] is hole:
-            return run.frame
         parts = affine_in(operands[0], index) if type(operands[0]) is Expr else None
         if parts is None:
             return None
         slope, offset = parts
+        if slope is ONE and offset is ZERO:
+            return run.frame
         if run.frame.tag != AFFINE:
             return compound(AFFINE, slope, offset, run.frame)
         outer_slope, outer_offset, parent = run.frame.items

@@ -16,12 +16,12 @@ from surebound.explore.state import State
 from surebound.types.inference import Inference
 from surebound.types.lattice import Range, as_range
 from surebound.types.outcome import Outcome
-from surebound_solver.effort import TooLarge
+from surebound_solver.effort import OutOfTime, TooLarge
 from surebound_solver.expressions.evaluation import enclose_on
 from surebound_solver.expressions.graph import ONE, Expr
 from surebound_solver.integration.grid import Grid
 from surebound_solver.measures.measure import Measure
-from surebound_solver.numbers.interval import REALS, UNIT, ZERO, Interval
+from surebound_solver.numbers.interval import NONNEGATIVE, REALS, UNIT, ZERO, Interval
 
 _CALLS_FOLLOWED = 64  # and one for each item of the longest list
 
@@ -97,6 +97,13 @@ class Outlook:
         if prior_mass is None:
             prior_mass = ZERO if outcome.value is None else mass_ahead(state)
         return Prospect(state, outcome, *self.reach(outcome), prior_mass)
+
+    def hasty_prospect(self, state: State) -> Prospect:
+        """One that is ready however little time is left, with an upper bound only."""
+        try:
+            return self.prospect(state).unsure()
+        except OutOfTime:
+            return Prospect(state, self._inference.anything, 0, self._grid.size - 1, NONNEGATIVE)
 
 
 class Trimmer:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from flint import fmpq
 
@@ -15,7 +15,9 @@ from surebound_solver.expressions.graph import (
     VARIABLE,
     ZERO,
     Expr,
+    build,
     combination,
+    constant,
     ordered,
     product,
 )
@@ -41,6 +43,9 @@ def derivatives(roots: Sequence[Expr], index: int) -> list[Expr]:
                 for (base, exponent), slope in zip(node.factors(), inner, strict=True)
                 if slope is not ZERO
             )
+        elif node.op == "log" and node.arguments[0].op == PRODUCT:
+            factors = node.arguments[0].factors()
+            slopes[node] = combination((slopes.get(b, ZERO) / b, power) for b, power in factors)
         else:
             rule = FUNCTIONS[node.op].derivative
             assert rule is not None, f"{node.op} arises only in second derivatives"
@@ -56,6 +61,12 @@ def _product_rule_term(node: Expr, base: Expr, slope: Expr) -> Expr:
 def affine_in(expression: Expr, index: int) -> tuple[Expr, Expr] | None:
     """`(slope, rest)`, both free of variable `index`, with `expression = slope * x + rest`."""
     bit = 1 << index
+    if expression.op == SUM and expression.linear:
+        terms = list(expression.terms())
+        own = sum((weight for atom, weight in terms if atom.index == index), fmpq(0))
+        return constant(own), combination(
+            (t for t in terms if t[0].index != index), expression.offset
+        )
     parts: dict[Expr, tuple[Expr, Expr]] = {}
     for node in ordered([expression], bit):
         if node.op == VARIABLE:
@@ -74,6 +85,28 @@ def affine_in(expression: Expr, index: int) -> tuple[Expr, Expr] | None:
             slope, rest = parts[inside[0][0]]
             parts[node] = slope * others, rest * others
     return parts.get(expression, (ZERO, expression))
+
+
+def kinks(expression: Expr) -> list[tuple[Expr, Expr]]:
+    """Each `abs` and `max` below an expression, with what changes sign at its kink."""
+    return [
+        (node, node.arguments[0] if node.op == "abs" else node.arguments[0] - node.arguments[1])
+        for node in ordered([expression], involving=-1)
+        if node.op in ("abs", "max")
+    ]
+
+
+def with_sides_taken(expression: Expr, sides: Mapping[Expr, bool]) -> Expr:
+    """Replaces kinked nodes by their branch where the selector is, or is not, at least 0."""
+    new: dict[Expr, Expr] = {}
+    for node in ordered([expression], involving=-1):
+        arguments = [new.get(argument, argument) for argument in node.arguments]
+        if node in sides:
+            other = -arguments[0] if node.op == "abs" else arguments[1]
+            new[node] = arguments[0] if sides[node] else other
+        elif tuple(arguments) != node.arguments:
+            new[node] = build(node.op, arguments, node.weights, node.offset)
+    return new.get(expression, expression)
 
 
 def is_almost_never_zero(expression: Expr, range_of: RangeOf, depth: int = 6) -> bool:

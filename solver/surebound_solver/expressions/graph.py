@@ -31,6 +31,7 @@ class Expr:
         "linear",
         "offset",
         "op",
+        "rational",
         "serial",
         "variables",
         "weights",
@@ -43,10 +44,7 @@ class Expr:
     serial: int  # above that of each argument
     variables: int  # bit i is set where variable i occurs
     linear: bool  # rational and affine in the variables
-
-    @property
-    def rational(self) -> fmpq | None:
-        return self.offset if self.op == SUM and not self.arguments else None
+    rational: fmpq | None  # its value, if it is a rational constant
 
     def terms(self) -> Iterable[tuple[Expr, fmpq]]:
         """The pairs of `self = offset + sum(weight * atom)`. Only a sum has an offset."""
@@ -59,11 +57,22 @@ class Expr:
             return zip(self.arguments, self.weights, strict=True)
         return ((self, _UNIT),)
 
+    def _shifted(self, amount: fmpq) -> Expr:
+        if self.op == SUM and len(self.arguments) != 1:
+            return _node(SUM, self.arguments, self.weights, self.offset + amount)
+        return combination([(self, _UNIT)], amount)
+
     def __add__(self, other: Operand) -> Expr:
-        return combination([(self, _UNIT), (lift(other), _UNIT)])
+        other = lift(other)
+        if other.rational is not None:
+            return self._shifted(other.rational)
+        return combination([(self, _UNIT), (other, _UNIT)])
 
     def __sub__(self, other: Operand) -> Expr:
-        return combination([(self, _UNIT), (lift(other), -_UNIT)])
+        other = lift(other)
+        if other.rational is not None:
+            return self._shifted(-other.rational)
+        return combination([(self, _UNIT), (other, -_UNIT)])
 
     def __rsub__(self, other: int) -> Expr:
         return lift(other) - self
@@ -75,11 +84,11 @@ class Expr:
         other = lift(other)
         for left, right in ((self, other), (other, self)):
             if (scale := right.rational) is not None:
-                return combination([(left, scale)])
+                return left if right is ONE else combination([(left, scale)])
         return product([(self, _UNIT), (other, _UNIT)])
 
     def __truediv__(self, other: Operand) -> Expr:
-        return self * lift(other) ** -1
+        return product([(self, _UNIT), (lift(other), -_UNIT)])
 
     def __pow__(self, exponent: fmpq | int) -> Expr:
         return product([(self, fmpq(exponent))])
@@ -120,7 +129,7 @@ def _node(
     key = (op, index, arguments, offset.p, offset.q, *[(w.p, w.q) for w in weights])
     node = _shared.get(key)
     if node is None:
-        if any(number.height_bits() > MAX_BITS for number in (offset, *weights)):
+        if max(map(fmpq.height_bits, (offset, *weights))) > MAX_BITS:
             raise TooLarge("an exact number grew too long")
         node = Expr()
         node.op, node.arguments, node.weights = op, arguments, weights
@@ -129,6 +138,7 @@ def _node(
         for argument in arguments:
             node.variables |= argument.variables
         node.linear = op == VARIABLE or (op == SUM and all(a.op == VARIABLE for a in arguments))
+        node.rational = offset if op == SUM and not arguments else None
         _shared[key] = node
     return node
 

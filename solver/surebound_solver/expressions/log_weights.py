@@ -58,18 +58,26 @@ def logarithm(weight: Expr, range_of: RangeOf, depth: int = 8) -> Expr:
 
 def exponential(log_weight: Expr) -> Expr:
     """The weight itself, with powers for logarithms, so that it is analytic at their zeros."""
-    factors, rest = [], []
-    for atom, scale in log_weight.terms():
-        if atom.op == "log":
-            factors.append((atom.arguments[0], scale))
-        elif atom.op == "log_normal_cdf":
-            factors.append((normal_cdf(*atom.arguments), scale))
-        elif atom.op == "log_add_exp" and len(ordered([atom])) < 60:
-            left, right = map(exponential, atom.arguments)
-            factors.append((left + right, scale))
-        else:
-            rest.append((atom, scale))
-    return product([*factors, (exp(combination(rest, log_weight.offset)), _UNIT)])
+    sums: dict[Expr, Expr] = {}
+
+    def weight_of(total: Expr) -> Expr:
+        factors, rest = [], []
+        for atom, scale in total.terms():
+            if atom.op == "log":
+                factors.append((atom.arguments[0], scale))
+            elif atom.op == "log_normal_cdf":
+                factors.append((normal_cdf(*atom.arguments), scale))
+            elif atom in sums:
+                factors.append((sums[atom], scale))
+            else:
+                rest.append((atom, scale))
+        return product([*factors, (exp(combination(rest, total.offset)), _UNIT)])
+
+    for node in ordered([log_weight]):
+        if node.op == "log_add_exp":
+            checkpoint()
+            sums[node] = weight_of(node.arguments[0]) + weight_of(node.arguments[1])
+    return weight_of(log_weight)
 
 
 def split_constant(log_weight: Expr) -> tuple[Expr, Expr]:

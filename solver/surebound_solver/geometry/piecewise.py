@@ -103,6 +103,11 @@ class Piecewise:
 
     def restricted(self, rows: Sequence[Vector]) -> Piecewise:
         """The part in all the half-spaces."""
+        if self.dimension == 1 and self.size < 30:  # as at each flip of a coin
+            return _small_restriction(self, tuple(rows))
+        return self._restricted(rows)
+
+    def _restricted(self, rows: Sequence[Vector]) -> Piecewise:
         rows = [row for row in rows if any(dot(row, vertex) < 0 for vertex in self.vertices)]
         if not rows:
             return self
@@ -232,6 +237,9 @@ class Piecewise:
             if len(found) > MAX_PIECES:
                 raise TooLarge("a density has too many pieces")
         return found
+
+
+_small_restriction = lru_cache(maxsize=1 << 10)(Piecewise._restricted)
 
 
 def _ends(segment: Polytope) -> tuple[fmpq, fmpq]:

@@ -70,6 +70,10 @@ def box_job(
     measure: Measure, result: Expr, grid: Grid, plain: bool = False, limit: int | None = None
 ) -> Job:
     """For a measure without a factor, which has variables."""
+    if grid.cuts and not result.variables:  # placed exactly, even on an edge that is no float
+        return Product(
+            unit_job(result, grid), ONE, [box_job(measure, ZERO, WHOLE_LINE, plain, limit)]
+        )
     if len(measure.variables) <= _MAX_BOX_VARIABLES:
         try:
             parts = [BoxJob(p, limit) for p in problems(measure, *aligned(result, grid), plain)]

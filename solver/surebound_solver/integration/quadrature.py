@@ -10,6 +10,7 @@ import numpy as np
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from surebound_solver.effort import checkpoint
+from surebound_solver.expressions.algebra import kinks, with_sides_taken
 from surebound_solver.expressions.evaluation import complex_function, enclose_on
 from surebound_solver.expressions.functions import NOT_ANALYTIC
 from surebound_solver.expressions.graph import ZERO, Expr, variable
@@ -50,6 +51,10 @@ class _Integrand:
     @cached_property
     def function(self) -> Expr:
         return exponential(self.with_density)
+
+    @cached_property
+    def kinks(self) -> list[tuple[Expr, Expr]]:
+        return kinks(self.log_weight)
 
     @cached_property
     def tails(self) -> TailBound:
@@ -98,6 +103,8 @@ class Stretch:
 
     def improved(self, allowed: arb) -> list[Stretch]:
         """Itself, if Arb gets its gap within `allowed`; else its halves."""
+        if self.integrand.kinks and (smoother := self._split_at_kink()):
+            return smoother
         gentle = self.value.upper < self.value.lower * _GENTLE_RATIO or self.depth % 2 == 0
         if self.lower is not None and self.upper is not None and gentle:
             integral = self._by_arb(self.lower, self.upper, allowed / self.factor.upper / 64)
@@ -105,9 +112,36 @@ class Stretch:
             accurate = integral.is_finite() and integral.rad() < abs(integral) * _BEST_ACCURACY * 16
             if accurate or tighter.gap < allowed:
                 return [replace(tighter, final=accurate)]
-        middle, deeper = self._middle(), replace(self, depth=self.depth + 1)
-        halves = replace(deeper, upper=middle), replace(deeper, lower=middle)
+        return replace(self, depth=self.depth + 1)._split_at(self._middle())
+
+    def _split_at(self, point: fmpq) -> list[Stretch]:
+        halves = replace(self, upper=point), replace(self, lower=point)
         return [half.bounded_crudely() for half in halves]
+
+    def _split_at_kink(self) -> list[Stretch]:
+        """Without the kinks that lie outside it, and cut at one that lies at a rational inside."""
+        integrand = self.integrand
+        span = {integrand.index: Interval.between(self.lower, self.upper)}
+        sides, inside = {}, []
+        for node, selector in integrand.kinks:
+            if selector.linear and selector.variables:
+                [(_, slope)] = selector.terms()
+                root = -selector.offset / slope
+                if self.lower is not None and root <= self.lower:
+                    sides[node] = bool(slope > 0)
+                elif self.upper is not None and root >= self.upper:
+                    sides[node] = bool(slope < 0)
+                else:
+                    inside.append(root)
+            elif (values := enclose_on(selector, span)).lower >= 0 or values.upper <= 0:
+                sides[node] = bool(values.lower >= 0)
+        if not sides and not inside:
+            return []
+        log_weight = with_sides_taken(integrand.log_weight, sides)
+        smoother = replace(
+            self, integrand=_shared_integrand(integrand.index, log_weight, integrand.draw)
+        )
+        return smoother._split_at(sorted(inside)[len(inside) // 2]) if inside else [smoother]
 
     def _middle(self) -> fmpq:
         if self.lower is not None and self.upper is not None:

@@ -26,6 +26,8 @@ class Workers:
         self._given = executor
         self._pool: Any = None
         self.lost_units = 0
+        # Called within a long round, at moments when every job's tally is sound.
+        self.heartbeat: Callable[[], None] = lambda: None
 
     @property
     def width(self) -> int:
@@ -56,6 +58,7 @@ class Workers:
             self._pool = loky.ProcessPoolExecutor(
                 self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
             )
+            _start_deaf(self._pool)
         return self._pool  # type: ignore[no-any-return]
 
     def _run_on(
@@ -97,6 +100,20 @@ def _within(seconds: float, function: Callable[..., T], unit: tuple[Any, ...]) -
             return function(*unit)
     except OutOfTime:
         return None
+
+
+def _start_deaf(pool: Executor) -> None:
+    """Starts the workers with Ctrl-C blocked, since they cannot ignore it until they are up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it later would lift the block
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        pool.submit(int)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _serve(parent: int) -> None:

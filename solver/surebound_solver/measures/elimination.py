@@ -137,10 +137,12 @@ def _ends(
         if parts is None:
             return None
         slope, rest = parts
+        # Term by term, so that (c - x / y) * y has no pole.
+        end = -combination([*((a / slope, w) for a, w in rest.terms()), (slope**-1, rest.offset)])
         if measure.decide(Constraint(slope, strict=True)):
-            lowers.append(-rest / slope)
+            lowers.append(end)
         elif measure.decide(Constraint(-slope, strict=True)):
-            uppers.append(-rest / slope)
+            uppers.append(end)
         else:
             return None
     return lowers, uppers

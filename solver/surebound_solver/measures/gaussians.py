@@ -27,6 +27,7 @@ from surebound_solver.measures.families import NORMAL, Draw
 from surebound_solver.measures.forms import connected, independent, linear_parts, sparse_row
 from surebound_solver.measures.measure import Measure
 
+_MAX_RANK = 64
 _FEW_VARIABLES = 3  # up to here, boxes do better than a closed form with varying coefficients
 
 
@@ -48,9 +49,35 @@ def _beyond_squares(measure: Measure, live: list[Expr]) -> list[Expr]:
     return [*live, *replace(measure, log_weight=other_terms).expressions()]
 
 
-def rotate(measure: Measure, live: list[Expr], max_rank: int) -> tuple[Measure, list[Expr]] | None:
+def _rational_variances(measure: Measure) -> dict[int, fmpq]:
+    return {i: v.offset for i, v in _variances(measure).items() if v.rational is not None}
+
+
+def pool_parallel(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Expr]] | None:
+    """Makes one draw of normal draws that only ever occur in one ratio. None if there are none."""
+    variances = _rational_variances(measure)
+    if len(variances) < 2:
+        return None
+    columns: dict[int, list[tuple[int, fmpq]]] = {}
+    for place, form in enumerate(linear_parts([*live, *measure.expressions()], mask_of(variances))):
+        for atom, weight in form.terms():
+            columns.setdefault(atom.index, []).append((place, weight))
+    leaders: dict[tuple[tuple[int, str], ...], int] = {}
+    draws, values = dict(measure.draws), {}
+    for index, column in sorted(columns.items()):
+        leader = leaders.setdefault(tuple((p, str(w / column[0][1])) for p, w in column), index)
+        if leader != index:
+            variances[leader] += variances[index] * (column[0][1] / columns[leader][0][1]) ** 2
+            draws[leader], values[index] = Draw.of(NORMAL, constant(variances[leader])), ZERO
+            del draws[index]
+    if not values:
+        return None
+    return replace(measure, draws=draws).substituted(values), substitute(live, values)
+
+
+def rotate(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Expr]] | None:
     """Replaces normal draws by independent ones along the forms in use. None if nothing changes."""
-    variances = {i: v.offset for i, v in _variances(measure).items() if v.rational is not None}
+    variances = _rational_variances(measure)
     mask = mask_of(variances)
     if len(variances) < 2:
         return None
@@ -65,7 +92,7 @@ def rotate(measure: Measure, live: list[Expr], max_rank: int) -> tuple[Measure, 
         size = group.bit_count()
         frees_some = rank < variables_of(own[:rank]).bit_count()
         aligns_result = own[0] in live_forms and len(own[0].arguments) > 1
-        if len(own) > max_rank or not (len(own) < size or frees_some or aligns_result):
+        if len(own) > _MAX_RANK or not (len(own) < size or frees_some or aligns_result):
             continue
         directions = _orthogonal(own, variances)
         for index in indices_in(group):

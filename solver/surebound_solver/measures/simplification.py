@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,18 +13,18 @@ from surebound_solver.expressions.graph import (
     indices_in,
     substitute,
     variable,
+    variables_of,
 )
 from surebound_solver.measures.blocks import Block
 from surebound_solver.measures.elimination import absorb_polynomials, drop_unused, integrate_by_cdf
 from surebound_solver.measures.forms import connected, linear_parts
-from surebound_solver.measures.gaussians import integrate_squares, rotate
+from surebound_solver.measures.gaussians import integrate_squares, pool_parallel, rotate
 from surebound_solver.measures.measure import Measure
 from surebound_solver.measures.projection import project
 
 Simplified = tuple[Measure, list[Expr]]
 # Returns a measure with fewer variables or scores, or None where it has nothing to offer.
 Step = Callable[[Measure, list[Expr]], Measure | None]
-_ANY_RANK = 64
 
 
 def simplify(
@@ -33,6 +34,9 @@ def simplify(
 
     Equal distributions tend to come out in equal variables, which is what lets states merge.
     """
+    if measure.is_polynomial and not variables_of(live):
+        mass = math.prod((block.density.mass for block in measure.blocks), start=measure.scale)
+        return (Measure(slack=measure.slack).scaled(mass), list(live)) if mass else None
     state: Simplified | None = measure.settled(), list(live)
     while state is not None:
         checkpoint()
@@ -47,19 +51,26 @@ def simplify(
 
 
 def _smaller(measure: Measure, live: list[Expr], last_resorts: Sequence[Step]) -> Simplified | None:
-    if step := absorb_polynomials(measure):
+    if step := absorb_polynomials(measure) or integrate_squares(measure, live):
         return step, live
-    # A lone form loses nothing by a rotation; several may lose a variable that a CDF would take.
-    if rotated := rotate(measure, live, max_rank=1):
-        return rotated
-    if step := integrate_squares(measure, live) or integrate_by_cdf(measure, live):
-        return step, live
-    if rotated := rotate(measure, live, _ANY_RANK):
+    if pooled := pool_parallel(measure, live):
+        return pooled
+    # Either of these can take away the other's chance, so both orders are looked at.
+    by_cdf, rotated = integrate_by_cdf(measure, live), rotate(measure, live)
+    if by_cdf and not (rotated and _variables_left(*rotated) <= _variables_left(by_cdf, live)):
+        return by_cdf, live
+    if rotated:
         return rotated
     for resort in last_resorts:
         if step := resort(measure, live):
             return step, live
     return None
+
+
+def _variables_left(measure: Measure, live: list[Expr]) -> int:
+    while step := integrate_squares(measure, live) or integrate_by_cdf(measure, live):
+        measure = step
+    return len((rotate(measure, live) or (measure,))[0].variables)
 
 
 def _with_ends_applied(measure: Measure) -> Measure | None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from surebound_solver.expressions.algebra import derivatives
+from surebound_solver.expressions.algebra import derivatives, has_no_atoms
 from surebound_solver.expressions.evaluation import BatchProgram
 from surebound_solver.integration.boxes.masses import MAX_SLOPED_AXES, Frame, MassEnclosure, Masses
 from surebound_solver.integration.boxes.problem import Boxes, Problem
@@ -162,7 +162,7 @@ class Enclosure:
         if not problem.grid.cuts:
             return (np.zeros(len(frame.boxes), dtype=np.intp),) * 2
         if problem.alignment is None:
-            return problem.grid.reach_of_batch(edges[-1][0], has_atoms=not problem.result.linear)
+            return problem.grid.reach_of_batch(edges[-1][0], not has_no_atoms(problem.result))
         place, sign = problem.alignment
         side = frame.sides[problem.axes[place].index]
         return problem.grid.reach_of_batch(side if sign > 0 else -side, has_atoms=False)

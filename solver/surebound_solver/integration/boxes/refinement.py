@@ -23,7 +23,7 @@ from surebound_solver.numbers.batch import Floats, Indices
 _BATCH = 4096  # boxes; its arrays stay in the processor's cache
 _SEED_ENTRIES = 48_000  # boxes times axes, from which on shards take over
 _SMALLEST_WAVE = 128
-_MIN_SHARDS = 4
+_MIN_SHARDS = 12
 _MAX_GROWTH = 64.0  # of the threshold's inverse, in one round
 
 
@@ -149,6 +149,7 @@ class BoxJob(Job):
             shard = self._shards[number]
             shard.tally, shard.evaluated = shard.tally.meet(tally), evaluated
             self._seconds += seconds
+            workers.heartbeat()
         self._threshold = threshold
 
 
