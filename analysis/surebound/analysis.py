@@ -15,7 +15,9 @@ from surebound.bounding.automatic_bins import Survey
 from surebound.bounding.bins import Question, even_edges
 from surebound.bounding.findings import Findings
 from surebound.bounding.method import Method
-from surebound.code.instructions import Program
+from surebound.bounding.paper import PaperMethod
+from surebound.bounding.snapshot import Snapshot
+from surebound.code.instructions import Observe, Program, Weigh
 from surebound.code.lowering import UNKNOWN, lower
 from surebound.code.values import HALT, compound
 from surebound.errors import ImpossibleEvidenceError, UsageError
@@ -30,6 +32,8 @@ from surebound_solver.geometry.linear_ranges import Ends
 from surebound_solver.integration.grid import WHOLE_LINE
 from surebound_solver.integration.workers import Workers
 from surebound_solver.numbers.interval import NONNEGATIVE, working_precision
+
+_HEARTBEAT_SECONDS = 1.0
 
 
 def analyse(
@@ -68,14 +72,8 @@ def analyse(
         workers = stack.enter_context(options.workers(jobs, executor, scheduler))
         program = lower(model)
         engine = _method(program, settings, event, workers, tolerance)
-        findings = Findings(model, program, settings.method, 0)
-        best = engine.ignorance()
-        with contextlib.suppress(OutOfTime):
-            for snapshot in engine.snapshots():
-                if snapshot.done or snapshot.shortfall <= best.shortfall * 1.001:
-                    best = snapshot
-                    if on_progress is not None and not snapshot.done:
-                        on_progress(findings.result(best, time.monotonic() - started, final=False))
+        findings = Findings(model, program, settings.method)
+        best = _Best(engine, findings, on_progress, started).search()
         if best.conditioned and best.posterior.evidence.upper.is_zero():
             raise _impossible(model, program)
         if not best.posterior.evidence.is_bounded():
@@ -86,6 +84,42 @@ def analyse(
         lost = ModelWarning.at(model.source, Span(0, 0), "worker", message)
         result = replace(result, warnings=(*result.warnings, lost))
     return replace(result, interrupted=bool(interrupts))
+
+
+class _Best:
+    """Keeps the best snapshot so far, and tells the caller of each better one."""
+
+    def __init__(
+        self,
+        method: Method,
+        findings: Findings,
+        tell: Callable[[Result], object] | None,
+        start: float,
+    ) -> None:
+        self._method, self._findings, self._tell = method, findings, tell
+        self._start = self._last_told = start
+        self._best = method.ignorance()
+        if tell is not None:
+            method.workers.heartbeat = self._look_in
+
+    def search(self) -> Snapshot:
+        with contextlib.suppress(OutOfTime):
+            for snapshot in self._method.snapshots():
+                self._offer(snapshot)
+        return self._best
+
+    def _look_in(self) -> None:
+        if time.monotonic() > self._last_told + _HEARTBEAT_SECONDS:
+            self._offer(self._method.interim() or self._best)
+
+    def _offer(self, snapshot: Snapshot) -> None:
+        if snapshot.done or snapshot.shortfall <= self._best.shortfall * 1.001:
+            self._best = snapshot
+            if self._tell is not None and not snapshot.done:
+                self._last_told = time.monotonic()
+                self._tell(
+                    self._findings.result(snapshot, self._last_told - self._start, final=False)
+                )
 
 
 def _whole_type(program: Program) -> Outcome:
@@ -104,14 +138,10 @@ def _method(
         question = Question(survey.pick_edges(as_range(_whole_type(program).value)), event)
     if settings.method == "auto":
         return survey.continued(question, workers)
-    from surebound.bounding.paper import PaperMethod
-
     return PaperMethod(program, question, workers, settings)
 
 
 def _impossible(model: Model, program: Program) -> ImpossibleEvidenceError:
-    from surebound.code.instructions import Observe, Weigh
-
     last = [i for i in program.instructions if isinstance(i, Weigh | Observe)][-1]
     message = (
         "the evidence is impossible: no run ends with a weight above 0, so there is no posterior"

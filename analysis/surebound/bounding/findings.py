@@ -37,7 +37,7 @@ class Findings:
     model: Model
     program: Program
     method: str
-    program_marks: int  # of the whole program's type
+    program_marks: int = 0  # of the whole program's type
 
     def result(self, snapshot: Snapshot, seconds: float, final: bool) -> Result:
         question, posterior = snapshot.question, snapshot.posterior
@@ -129,10 +129,7 @@ class Findings:
         return next(iter(suspects + scores), None)
 
     def _result_span(self) -> Span:
-        node = self.model.program
-        while isinstance(node, syntax.Let | syntax.LetTuple | syntax.Sequence):
-            node = node.second if isinstance(node, syntax.Sequence) else node.body
-        return node.span
+        return syntax.last_expression(self.model.program).span
 
 
 def _span_of(place: Instruction) -> Span:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from flint import fmpq
 from surebound.bounding.ledger import Entry
 from surebound.explore.explorer import MAX_SIZE
 from surebound.explore.state import State
+from surebound_solver.effort import OutOfTime, seconds_left, time_limit
 from surebound_solver.expressions.graph import ZERO
 from surebound_solver.integration.grid import WHOLE_LINE
 from surebound_solver.integration.jobs import Job, Known, Sum
@@ -70,19 +72,21 @@ class MomentLedger:
         if not (self._paths and moments.second.is_bounded()):
             return None if self._paths else moments
         # A score cannot be negative, but the first moment is a difference of two squares.
+        seconds = seconds_left() / 4
         squares = [
-            self._square_about(moments.centre + shift, planner, goal)
+            self._square_about(moments.centre + shift, planner, goal, seconds)
             for shift in (-self._reach, fmpq(0), self._reach)
         ]
         return moments.plus((squares[0] - squares[2]) / Interval.of(4 * self._reach), squares[1])
 
-    def _square_about(self, point: fmpq, planner: Planner, goal: float) -> Interval:
+    def _square_about(self, point: fmpq, planner: Planner, goal: float, seconds: float) -> Interval:
         jobs: list[Job] = [Known(Tally.of(1))]
         for path in self._paths:
             if scored := path.measure.scored((path.root.items[0] - point) ** 2):
                 jobs.append(planner.job(scored, ZERO, WHOLE_LINE))
         total = Sum(jobs)
-        for _ in range(_ROUNDS):
-            if not total.exhausted and total.tally.looseness() > goal:
-                total.refine(goal, Workers())
+        with contextlib.suppress(OutOfTime), time_limit(seconds):
+            for _ in range(_ROUNDS):
+                if not total.exhausted and total.tally.looseness() > goal:
+                    total.refine(goal, Workers())
         return total.tally.total

@@ -65,7 +65,7 @@ class _Run:
 
 
 class Machine:
-    """With `merging`, polytopes are cut early and frames are folded, so that states can be added."""
+    """With `merging`, polytopes are cut early, so that states can be added."""
 
     def __init__(self, program: Program, merging: bool) -> None:
         self._fuel = _FUEL + _FUEL_AN_ITEM * program.longest_list
@@ -193,8 +193,6 @@ class Machine:
             return None
         if call.is_tail:
             return run.frame
-        if not self._merging:
-            return None
         index = run.measure.next_index
         registers = {register: run.registers[register] for register in call.saved}
         registers[call.targets[0]] = variable(index)

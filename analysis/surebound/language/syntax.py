@@ -217,3 +217,10 @@ def walk(root: Node) -> list[Node]:
         nodes.append(stack.pop())
         stack.extend(reversed(children(nodes[-1])))
     return nodes
+
+
+def last_expression(node: Expression) -> Expression:
+    """What is left after all the leading `let`s and `;`s."""
+    while isinstance(node, Let | LetTuple | Sequence):
+        node = node.second if isinstance(node, Sequence) else node.body
+    return node

@@ -71,10 +71,17 @@ class Chunks(Job):
         self._tails = Tally.of(grid.size, [(*reach_of(measure, result, grid), tails)])
         scored = independent(linear_parts([flat.log_weight], -1))
         forms = independent([result, *scored])
+
+        def widest(form: Expr) -> float:
+            if form.index not in measure.draws:
+                return score_chunk
+            scores_it = form.variables & measure.log_weight.variables
+            return min(score_chunk, draw_chunk) if scores_it else draw_chunk
+
         sides = [
             _Side(
                 *_finite(range_by_lp(flat, form)),
-                draw_chunk if form.index in measure.draws else score_chunk,
+                widest(form),
             )
             for form in (forms if scored else [])
         ]
