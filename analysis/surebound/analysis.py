@@ -77,7 +77,10 @@ def analyse(
         if best.conditioned and best.posterior.evidence.upper.is_zero():
             raise _impossible(model, program)
         if not best.posterior.evidence.is_bounded():
-            findings = replace(findings, program_marks=_whole_type(program).marks)
+            whole = _whole_type(program)
+            findings = replace(
+                findings, program_marks=0 if whole.weight.is_bounded() else whole.marks
+            )
         result = findings.result(best, time.monotonic() - started, final=not interrupts)
     if workers.lost_units:
         message = "a worker was lost, and its work was done again here"

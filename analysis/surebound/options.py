@@ -100,7 +100,7 @@ def _cores() -> int:
 def _dask_client(address: str) -> contextlib.AbstractContextManager[Executor]:
     try:
         from distributed import Client
-        from distributed.comm import resolve_address
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise UsageError(
             "a scheduler needs Dask: install Surebound with its `dask` extra"

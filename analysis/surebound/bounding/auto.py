@@ -157,7 +157,7 @@ class Auto(Method):
         refine_loosest(self.ledger.jobs, (gap * share).mid(), self.workers)
 
     def _explore_outside(self) -> bool:
-        """Runs that end outside the bins are no part of the gap, but little work often bounds them."""
+        """Runs that end outside the bins are no part of the gap, but are often cheap to bound."""
         if self._frontier.outside_counts:
             return False
         self._frontier.outside_counts = True
@@ -177,7 +177,7 @@ class Auto(Method):
                 "comparison that cannot be settled. Allow more time or more jobs, use fewer bins, "
                 "or fix one of the draws",
             )
-        reasons = {state: reason for state, reason in self.explorer.frozen}
+        reasons = dict(self.explorer.frozen)
         if reason := reasons.get(worst.state):
             return Obstacle(worst.state.place, f"runs cannot be followed past this place: {reason}")
         return Obstacle(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound.bounding.snapshot import Snapshot
+from surebound.bounding.snapshot import Obstacle, Snapshot
 from surebound.bounding.summaries import summarise
 from surebound.code import instructions as ops
 from surebound.code.instructions import Instruction, Program
@@ -48,17 +48,17 @@ class Findings:
         outside = Bounds(*posterior.of_cells(~question.in_bins))
         event = None
         if question.event is not None:
-            ends = (
+            left, right = (
                 sign * math.inf if end is None else float(end)
                 for end, sign in zip(question.event, (-1, 1), strict=True)
             )
-            event = Event(*ends, *posterior.of_cells(question.in_event))
+            event = Event(left, right, *posterior.of_cells(question.in_event))
         return Result(
             name=self.model.source.name,
             method=self.method,
             conditioned=snapshot.conditioned,
             bins=tuple(
-                Bin(*edges[k : k + 2], b.lower, b.upper) for k, b in enumerate(groups[1:-1])
+                Bin(edges[k], edges[k + 1], b.lower, b.upper) for k, b in enumerate(groups[1:-1])
             ),
             outside=outside,
             below=groups[0],
@@ -92,41 +92,30 @@ class Findings:
         for place in Mark.STUCK.places(snapshot.marks | guessed, self.program):
             message = f"a run can get stuck here, and then has no result: {_requirement(place)}"
             found.append((place.node.span, "stuck", message))
-        if final and not snapshot.posterior.evidence.is_bounded() and (place := self._heaviest()):
-            message = "no finite bound on the weight was found, because of this score"
-            found.append(
-                (place.node.span, "unbounded-weight", f"{message}, so the lower bounds stay 0")
-            )
-        elif final and not snapshot.done and snapshot.obstacle is not None:
-            place = snapshot.obstacle.place
-            message = f"the bounds stayed loose: {snapshot.obstacle.message}"
-            found.append((_span_of(place) if place else self._result_span(), "loose", message))
+        unbounded = final and not snapshot.posterior.evidence.is_bounded()
+        if unbounded and (score := self._heaviest()):
+            message = "no finite bound on this score's weight was found, so the lower bounds stay 0"
+            found.append((score.node.span, "unbounded-weight", message))
+        elif final and not snapshot.done:
+            obstacle = snapshot.obstacle or Obstacle(None, "time ran out before any were found")
+            span = _span_of(obstacle.place) if obstacle.place else self._result_span()
+            found.append((span, "loose", f"the bounds stayed loose: {obstacle.message}"))
+        # One bin, or bins around single values, ask about those and miss the rest on purpose.
         atoms = snapshot.account.least[1:-1] >= snapshot.account.greatest[1:-1] - 1e-9
-        # Bins that pick out single values ask about those values, and miss the rest on purpose.
-        if (
-            outside.lower > _MISSED_SHARE
-            and not atoms.all()
-            or outside.lower > 0.999
-            and len(atoms) > 1
-        ):
-            message = (
-                f"at least {math.floor(outside.lower * 100)}% of the results lie outside the bins"
-            )
+        on_purpose = len(atoms) == 1 or (atoms.all() and outside.lower < 0.999)
+        if outside.lower > _MISSED_SHARE and not on_purpose:
+            share = math.floor(outside.lower * 100)
+            message = f"at least {share}% of the results lie outside the bins"
             found.append((self._result_span(), "missed-mass", message))
         return [ModelWarning.at(self.model.source, *warning) for warning in found]
 
     def _heaviest(self) -> Instruction | None:
         """The score most likely to be without a bound: by itself, or by being repeated."""
-        scores = [i for i in self.program.instructions if isinstance(i, ops.Weigh | ops.Observe)]
-        suspects = [
-            place
-            for mark in (Mark.UNBOUNDED, Mark.HEAVY)
-            for place in sorted(
-                mark.places(self.program_marks, self.program), key=lambda p: p.code.number == 0
-            )
-            if place in scores
-        ]
-        return next(iter(suspects + scores), None)
+        if self.program_marks < 0:
+            return None
+        unbounded = Mark.UNBOUNDED.places(self.program_marks, self.program)
+        heavy = Mark.HEAVY.places(self.program_marks, self.program)
+        return next(iter(unbounded + [place for place in heavy if place.code.number]), None)
 
     def _result_span(self) -> Span:
         return syntax.last_expression(self.model.program).span

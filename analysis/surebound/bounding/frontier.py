@@ -132,7 +132,7 @@ class Frontier:
             self._sweep(states)
 
     def _is_time_to_choose(self, states: list[State]) -> bool:
-        """Typing costs more than a turn of a small loop, or than a whole pass over a list of data."""
+        """Typing costs more than a turn of a small loop, or a whole pass over a list of data."""
         if not all(map(_is_small, states)):
             return True
         if len(states) == 1 and self._sweeps <= 2:
@@ -214,7 +214,7 @@ class Frontier:
             self._aside = []
 
     def _recall_aside(self, allowed: arb) -> None:
-        """Takes back what was cut off, if it matters after all, and cuts further out from now on."""
+        """Takes back what was cut off, if it matters after all, and then cuts further out."""
         cost = sum(map(self.cost, self._aside), arb(0))
         if not self._aside or cost <= allowed / 2 or allowed.is_zero():
             return

@@ -113,7 +113,7 @@ class PaperMethod(Method):
 
     def _closed_off(self, prospect: Prospect) -> Account:
         """An open path's mass in slices, each times the type of the runs in that slice."""
-        state, measure = prospect.state, runs_ahead(prospect.state)
+        measure = runs_ahead(prospect.state)
         if measure is None or prospect.mass.upper.is_zero():
             return Account.of_entries(self.grid.size, [])
         real = self._most_telling(prospect)
@@ -123,7 +123,8 @@ class PaperMethod(Method):
             cuts = [Cut(lower + (upper - lower) * fmpq(k, _SLICES)) for k in range(1, _SLICES)]
         slices = Grid(cuts)
         job = self.job(measure, real if cuts else ZERO, slices)
-        job.refine(0.0, self.workers) if not job.exhausted else None
+        if not job.exhausted:
+            job.refine(0.0, self.workers)
         entries, tally = [], job.tally
         for cell in range(slices.size):
             if tally.cell(cell).upper > 0:

@@ -129,7 +129,7 @@ _TABLE = (
     Function(
         name="pdfnormal",
         parameters=("mean", "sd", "x"),
-        meaning="The density at x of the normal distribution with this mean and standard deviation.",
+        meaning="The density at x of the normal distribution with this mean and sd.",
         requirement=_NORMAL.requirement,
         domain=lambda mean, sd, x: _NORMAL.domain(mean, sd),
         is_defined=lambda mean, sd, x: _NORMAL.is_defined(mean, sd),

@@ -22,7 +22,7 @@ _Order = tuple[tuple[int, int], ...]
 
 
 class Explorer:
-    """Every run of the program is in `finished`, `waiting` or `frozen`, or in the caller's hands."""
+    """Every run is in `finished`, `waiting` or `frozen`, or in the caller's hands."""
 
     def __init__(self, program: Program, merging: bool) -> None:
         self._merging = merging

@@ -125,14 +125,14 @@ class Trimmer:
         for block in state.measure.blocks:
             for index, ends in zip(block.variables, block.density.box, strict=True):
                 for sign in (1, -1):
-                    cut = kept and self._cut(
-                        state, index, sign, *sorted(sign * end for end in ends)
-                    )
+                    cut = self._cut(state, index, sign, *sorted(sign * end for end in ends))
                     if kept and cut is not None:
                         beyond = kept.beyond(index, sign, cut)
                         parts += [replace(state, measure=beyond)] if beyond else []
                         kept = kept.beyond(index, -sign, -cut)
-        return (state if not parts else kept and replace(state, measure=kept)), parts
+        if kept is None or not parts:
+            return (state if kept else None), parts
+        return replace(state, measure=kept), parts
 
     def _cut(self, state: State, index: int, sign: int, lower: fmpq, upper: fmpq) -> fmpq | None:
         """A value of `sign * x`, which lies between `lower` and `upper`."""

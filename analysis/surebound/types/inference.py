@@ -72,7 +72,7 @@ class Inference:
             checkpoint()
             call, (*saved, frame) = frame.tag, frame.items
             if call == AFFINE:
-                outcome = replace(outcome, value=_affine(*saved, outcome.value))
+                outcome = replace(outcome, value=_affine(saved[0], saved[1], outcome.value))
             else:
                 registers = dict(
                     zip((*call.saved, *call.targets), (*saved, outcome.value), strict=True)

@@ -91,11 +91,8 @@ class Piecewise:
         """The joint density of independent variables, these first."""
         dimension = self.dimension + other.dimension
         left, right = (
-            [(shape, p.project_to_context(ring(dimension), places)) for shape, p in pieces.items()]
-            for pieces, places in (
-                (self.pieces, dict(enumerate(range(self.dimension)))),
-                (other.pieces, dict(enumerate(range(self.dimension, dimension)))),
-            )
+            [(shape, _renumbered(p, dimension, shift)) for shape, p in side.pieces.items()]
+            for side, shift in ((self, 0), (other, self.dimension))
         )
         return Piecewise(
             dimension, ((cartesian_product(a, b), p * q) for a, p in left for b, q in right)
@@ -284,10 +281,14 @@ def _integrated(piece: Piece) -> Iterator[Piece]:
 
 def _restricted_to(facet: Vector, polynomial: fmpq_mpoly) -> fmpq_mpoly:
     """On a facet, in all variables but the first."""
-    rest = len(facet) - 2
     # In this term order the remainder substitutes for x0, far faster than `compose` does.
-    remainder = polynomial % _equation(facet)
-    return remainder.project_to_context(ring(rest), {place + 1: place for place in range(rest)})
+    return _renumbered(polynomial % _equation(facet), len(facet) - 2, -1)
+
+
+def _renumbered(polynomial: fmpq_mpoly, dimension: int, shift: int) -> fmpq_mpoly:
+    """In another number of variables, with each moved up by `shift`."""
+    old = range(max(-shift, 0), polynomial.context().nvars())
+    return polynomial.project_to_context(ring(dimension), {place: place + shift for place in old})
 
 
 @lru_cache(maxsize=1 << 12)

@@ -1,4 +1,4 @@
-"""The paper's linear method (section 6.4): exact volumes, and a constant enclosure on each chunk."""
+"""The paper's linear method (section 6.4): exact volumes, and a constant enclosure a chunk."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def weight_by_lp(measure: Measure) -> Interval:
 
 @dataclass(frozen=True)
 class _Side:
-    """A linear form that the weight depends on, its range, and the widest chunk of it."""
+    """A linear form that the weight depends on: its range, and the widest chunk of it."""
 
     lower: fmpq
     upper: fmpq
@@ -61,7 +61,7 @@ class _Side:
 
 
 class Chunks(Job):
-    """For linear constraints and a linear result. Raises TooLarge where the method does not apply."""
+    """For linear constraints and a linear result. Raises TooLarge where it does not apply."""
 
     def __init__(
         self, measure: Measure, result: Expr, grid: Grid, score_chunk: float, draw_chunk: float
@@ -175,9 +175,11 @@ class Chunks(Job):
             weights = (
                 Batch(logs, logs) - Batch.repeat(Interval.of(exponent) * Interval.of(2).log())
             ).exp()
-            masses = Batch(amounts, amounts, True) * weights
-            masses = np.where(occupied, masses.upper if up else masses.lower, 0.0).ravel()
-            sums = np.append(np.bincount(cells, masses, self._grid.size), masses.sum())
+            weighted = Batch(amounts, amounts, True) * weights
+            masses = np.where(occupied, weighted.upper if up else weighted.lower, 0.0).ravel()
+            sums = np.append(np.bincount(cells, masses, self._grid.size), masses.sum()).astype(
+                float
+            )
             scaled.append(Scaled(widened(sums, len(masses) * ROUNDING, up), exponent, up))
         return Tally(*scaled)
 

@@ -100,13 +100,15 @@ class Convolution(Job):
             p.floor() + 1 if cut.closes else p.ceil()
             for p, cut in zip(positions, self._grid.cuts, strict=True)
         ]
-        surely = np.array([int(min(max(k, -1), reach)) for k in passed])
-        possibly = np.array([int(min(max(p.floor() - count + 1, -1), reach)) for p in positions])
+        surely = np.array([min(max(int(k), -1), reach) for k in passed])
+        possibly = np.array([min(max(int(p.floor()) - count + 1, -1), reach) for p in positions])
         entries = np.arange(len(upper.values))
         first = np.searchsorted(surely, entries, side="right")
         last = np.searchsorted(possibly, entries, side="right")
         margin = len(entries) * ROUNDING
-        lows = np.bincount(first, np.where(first == last, lower.values, 0.0), size + 1)
+        lows = np.bincount(first, np.where(first == last, lower.values, 0.0), size + 1).astype(
+            float
+        )
         highs = spread_over(first, last, upper.values, size + 1)
         lows[-1], highs[-1] = lower.values.sum(), upper.values.sum()
         core = Tally(

@@ -80,7 +80,8 @@ class Grid:
         """For each cut, the least float that lies in a cell to its right."""
         closes = np.array([cut.closes for cut in self.cuts], dtype=bool)
         exact = self.edges.lower == self.edges.upper
-        return np.where(closes & exact, np.nextafter(self.edges.upper, np.inf), self.edges.upper)
+        upper: Floats = self.edges.upper
+        return np.where(closes & exact, np.nextafter(upper, np.inf), upper)
 
 
 WHOLE_LINE = Grid()

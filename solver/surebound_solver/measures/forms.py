@@ -38,7 +38,8 @@ def sparse_row(form: Expr) -> dict[int, fmpq]:
 
 def independent(forms: Iterable[Expr]) -> list[Expr]:
     """Each form that is no affine combination of those before it."""
-    span, kept = Span(), []
+    span = Span()
+    kept: list[Expr] = []
     for form in forms:
         span.add(sparse_row(form))
         if len(span.basis) > len(kept):

@@ -238,8 +238,10 @@ class Measure:
             [(atom, slope)] = margin.terms()
             end = -margin.offset / slope
             draw = self.draws[atom.index].restricted(*((end, None) if slope > 0 else (None, end)))
-            narrowed = draw and replace(self, draws={**self.draws, atom.index: draw})
-            return narrowed and narrowed._unless_infeasible(margin.variables)
+            if draw is None:
+                return None
+            narrowed = replace(self, draws={**self.draws, atom.index: draw})
+            return narrowed._unless_infeasible(margin.variables)
         if margin.linear or is_almost_never_zero(margin, self.range_of):
             constraint = Constraint(margin, strict=True)
         if constraint in self.constraints:

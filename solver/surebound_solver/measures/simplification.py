@@ -41,7 +41,7 @@ def simplify(
     while state is not None:
         checkpoint()
         bounded = _with_ends_applied(state[0])
-        state = bounded and project(drop_unused(bounded, state[1]), state[1])
+        state = project(drop_unused(bounded, state[1]), state[1]) if bounded else None
         if state is None or not state[0].scale:
             return None
         if state[0].is_polynomial or (smaller := _smaller(*state, last_resorts)) is None:

@@ -203,7 +203,7 @@ class Enclosure:
 
 
 def _blame_cut(cutting: Floats, form: Linearised, masses: Masses, cut: Mask) -> None:
-    """A cut box is loose by the weight's variation and the cut's bend, and thins along its normal."""
+    """A cut box is loose by the weight's variation and the cut's bend, and thins across the cut."""
     if len(chosen := np.flatnonzero(cut)):
         extents = form.extents[:, chosen]
         steepness = extents.sum(axis=0) + 1e-300
@@ -216,7 +216,7 @@ def _weighted(
     masses: Masses, owners: Indices, least: Floats, most: Floats
 ) -> tuple[Floats, Floats]:
     """From shares of volume to shares of the bounds on mass, by the part and by its complement."""
-    lower, upper = 1.0 * (least >= 1), 1.0 * (most > 0)
+    lower, upper = (least >= 1).astype(float), (most > 0).astype(float)
     if len(partial := np.flatnonzero((most > 0) & (least < 1))):
         least, most = least[partial], most[partial]
         total, even = masses.total.select(owners[partial]), masses.even.select(owners[partial])

@@ -42,7 +42,7 @@ class Frame:
             middle = 0.5 * lower + 0.5 * upper
             centres[axis.index] = outward(middle, middle, ROUNDING, axis.outer[0] >= 0)
         half_widths = 0.5 * (boxes.upper - boxes.lower)
-        bounded = ((half_widths < 1e150) & (half_widths > 1e-150)).all(axis=0)
+        bounded = np.logical_and.reduce((half_widths < 1e150) & (half_widths > 1e-150))
         return Frame(boxes, sides, centres, half_widths, bounded)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surebound_solver.numbers.batch import ROUNDING, Batch, Floats, Indices
+from surebound_solver.numbers.batch import ROUNDING, Batch, Floats, Indices, Mask
 
 _MAX_EXACT_AXES = 4
 _CONDITIONING = 1e-7  # least product of relative extents for which the formula is used
@@ -16,14 +16,14 @@ _CONDITIONING = 1e-7  # least product of relative extents for which the formula 
 
 @dataclass(frozen=True)
 class Linearised:
-    """On each box, `centre + sum(extent * u) ± sum(error)` for u uniform in [-1, 1] on each axis."""
+    """On each box, `centre + sum(extent * u) ± sum(error)`, each u uniform in [-1, 1]."""
 
     centre: Batch
     extents: Floats  # axes by boxes
     errors: Floats
 
     @staticmethod
-    def of(centre: Batch, slopes: list[Batch], half_widths: Floats, usable: Floats) -> Linearised:
+    def of(centre: Batch, slopes: list[Batch], half_widths: Floats, usable: Mask) -> Linearised:
         """By the mean value theorem. The half-widths are right to within one rounding."""
         extents, errors = np.zeros_like(half_widths), np.zeros_like(half_widths)
         for axis, slope in enumerate(slopes):
@@ -60,7 +60,7 @@ class Linearised:
 
 
 def _uniform_sum_cdf(extents: Floats, level: Floats, side: int) -> Floats:
-    """A bound on P(sum(extent * u) <= level) by inclusion and exclusion; the extents are at most 1."""
+    """A bound on P(sum(extent * u) <= level) by inclusion and exclusion, for extents to 1."""
     count = len(extents)
     reach = extents.sum(axis=0)
     level = np.clip(level, -reach - 1, reach + 1)

@@ -63,7 +63,7 @@ def expand(
 
 
 def _tilted_moments(tilts: Floats) -> tuple[Floats, Floats, Floats]:
-    """log E exp(t u) for uniform u, then E u and E u^2 under the density in proportion to exp(t u)."""
+    """log E exp(t u) for uniform u, then E u and E u^2 under a density that goes as exp(t u)."""
     size = np.abs(tilts)
     s = size * size
     # The series' first omitted terms are below 1e-14.
