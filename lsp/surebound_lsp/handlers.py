@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
-from urllib.parse import unquote
 
 from lsprotocol import types
 
@@ -15,7 +15,7 @@ from surebound_lsp.features.hover import hover
 from surebound_lsp.features.inlay_hints import inlay_hints
 from surebound_lsp.features.renaming import rename
 from surebound_lsp.features.symbols import symbols
-from surebound_lsp.revision import Revision, off_the_loop
+from surebound_lsp.revision import Revision, file_name, off_the_loop
 from surebound_lsp.server import SureboundServer
 from surebound_lsp.snapshot import Snapshot
 
@@ -56,7 +56,7 @@ def _close(params: types.DidCloseTextDocumentParams) -> None:
 
 @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
 def _reread_data(params: types.DidChangeWatchedFilesParams) -> None:
-    files = {unquote(change.uri.rpartition("/")[2]) for change in params.changes}
+    files = {file_name(change.uri) for change in params.changes}
     for uri, revision in list(server.revisions.items()):
         if any(file in revision.source.text for file in files):
             server.revise(uri)
@@ -95,7 +95,11 @@ async def _code_lens(revision: Revision, snapshot: Snapshot, _: types.CodeLensPa
 @_question("surebound/posterior")
 async def _plot(revision: Revision, snapshot: Snapshot, _: object) -> object:
     server.plotted.add(revision.uri)
-    return posterior.plot(snapshot, revision.outcome)
+    while True:  # thousands of bins take a second to draw, in which the bounds may go stale
+        outcome = revision.outcome
+        plot = await asyncio.to_thread(posterior.plot, snapshot, outcome)
+        if outcome is revision.outcome:
+            return plot
 
 
 @_question(types.TEXT_DOCUMENT_INLAY_HINT)

@@ -30,11 +30,15 @@ async def off_the_loop(work: Callable[[], T]) -> T:
     return await asyncio.get_running_loop().run_in_executor(_READER, work)
 
 
+def file_name(uri: str) -> str:
+    return unquote(uri.partition(":")[2].rpartition("/")[2])
+
+
 class Revision:
     def __init__(self, document: TextDocument):
         self.uri = document.uri
         self.version = document.version
-        self.source = Source(unquote(self.uri.rpartition("/")[2]), document.source)
+        self.source = Source(file_name(self.uri), document.source)
         self.folder = Path(document.path).parent if self.uri.startswith("file:") else None
         self.outcome = Outcome(running=True)
         self._codec = document.position_codec

@@ -23,15 +23,14 @@ async def test_the_lens_stands_above_the_program_with_paths_evidence_and_gap(edi
 
 
 async def test_the_lens_follows_the_bounds_as_they_tighten(editor):
+    editor.progress_reports.clear()
+    editor.nudges.clear()
     model = editor.open(ENDLESS)
-    first = await model.tightening()
-    refreshes = editor.nudges["lens"]
-
-    async def tighter():
-        return gap(await model.lens()) < gap(first)
-
-    await until(tighter)
-    assert editor.nudges["lens"] > refreshes
+    await model.tightening()
+    (reports,) = editor.progress_reports.values()
+    await until(lambda: gap(reports[-1].message) < gap(reports[1].message))
+    assert gap(await model.tightening()) < gap(reports[1].message)
+    assert editor.nudges["lens"] >= len(reports) - 1
 
 
 async def test_an_empty_model_has_no_lens(editor):

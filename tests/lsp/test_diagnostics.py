@@ -1,9 +1,10 @@
 import pytest
 from lsprotocol import types
 
-from lsp.editor import ENDLESS, until
+from lsp.editor import ENDLESS, EXAMPLES, until
 
 Severity = types.DiagnosticSeverity
+CORPUS = EXAMPLES.parents[1] / "shared" / "corpus"
 
 
 async def test_several_errors_come_at_once_and_go_when_mended(editor):
@@ -38,7 +39,7 @@ async def test_a_doubtful_model_gets_one_warning(editor, text, code, marked):
 
 
 async def test_a_weight_without_a_bound_is_marked_at_its_score(editor):
-    editor.configure(timeBudget=0.5)
+    editor.configure(timeBudget=1)
     model = editor.open("let x = sample in score(2); score(1 / (x * x)); x")
     marks = model.marks(await model.final_diagnostics())
     assert [text for code, text in marks if code == "unbounded-weight"] == ["score(1 / (x * x))"]
@@ -67,7 +68,7 @@ async def test_impossible_evidence_is_an_error(editor):
 
 
 async def test_loose_bounds_are_noted_when_the_budget_ends(editor):
-    editor.configure(timeBudget=0.5)
+    editor.configure(timeBudget=1)
     model = editor.open(ENDLESS)
     (found,) = await model.final_diagnostics()
     assert (found.code, found.severity) == ("loose", Severity.Information)
@@ -98,3 +99,14 @@ async def test_data_is_read_beside_the_model_and_again_when_it_changes(editor, t
     editor.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([change]))
     assert "length 3, each item a whole number in `[2, 5]`" in await model.hover("xs |")
     assert "Z ∈" in await model.settled()
+
+
+@pytest.mark.parametrize("folder", [EXAMPLES, CORPUS], ids=["examples", "corpus"])
+async def test_reading_and_types_find_no_fault_in_healthy_models(editor, folder):
+    if not folder.is_dir():
+        pytest.skip("GuBPI's models are not beside this checkout")
+    editor.configure(timeBudget=0)
+    models = [editor.open(path.read_text(), path.as_uri()) for path in folder.rglob("*.spcf")]
+    assert models
+    for model in models:
+        assert {each.code for each in await model.final_diagnostics()} <= {"untaken"}, model.uri

@@ -74,8 +74,10 @@ async def test_a_budget_of_zero_leaves_types_and_no_bounds(editor):
 
 
 async def test_the_tolerance_decides_when_the_analysis_ends(editor):
-    editor.configure(tolerance=2)
-    assert "stopped" not in await editor.open(ENDLESS).settled()
+    model = editor.open("# discretization 0 1 0.5\nsample normal(0, 1)")
+    assert "stopped" not in await model.settled()
+    editor.configure(tolerance=1e-300, timeBudget=0.5)
+    assert "stopped" in await model.settled()
 
 
 async def test_a_senseless_setting_is_reported_and_ignored(editor):

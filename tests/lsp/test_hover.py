@@ -70,8 +70,8 @@ async def test_a_function_shows_the_paths_through_it(editor):
         "if sample < 0.5 then f sample else 3"
     )
     await model.settled()
-    assert re.search(r"\* 2 complete .* 0 open", fact(await model.hover("f x"), "Paths"))
-    assert "Paths through it:** 2" not in await model.hover("idle")
+    assert re.search(r"- 2 complete.*\n  - 0 pruned.*\n  - 0 open", await model.hover("f x"))
+    assert "No run calls this function" in await model.hover("idle")
 
 
 async def test_the_pedestrians_walk_has_weight_one(editor):

@@ -11,7 +11,7 @@ export interface Stylesheet {
 }
 
 /** A page that can run no script and load nothing but its stylesheet. */
-export function posteriorPage(name: string, posterior: Posterior, stylesheet: Stylesheet): string {
+export function posteriorPage(posterior: Posterior, stylesheet: Stylesheet): string {
   const policy = `default-src 'none'; style-src ${stylesheet.origin}; base-uri 'none'; form-action 'none'`;
   return `<!DOCTYPE html>
 <html lang="en">
@@ -22,7 +22,6 @@ export function posteriorPage(name: string, posterior: Posterior, stylesheet: St
 <title>Posterior</title>
 </head>
 <body>
-<h1>${escape(name)}</h1>
 <p role="status">${escape(posterior.summary)}</p>
 ${posterior.svg ?? ""}
 </body>

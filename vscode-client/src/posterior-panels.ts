@@ -5,6 +5,8 @@ import { type Posterior, posteriorPage } from "./posterior-page";
 /** One plot beside each model that has asked for it. */
 export class PosteriorPanels implements vscode.Disposable {
   private readonly panels = new Map<string, vscode.WebviewPanel>();
+  /** Answers can overtake each other, and only the one to the newest request is shown. */
+  private readonly newest = new WeakMap<vscode.WebviewPanel, Promise<Posterior>>();
 
   constructor(
     private readonly media: vscode.Uri,
@@ -29,13 +31,15 @@ export class PosteriorPanels implements vscode.Disposable {
     await this.update(uri);
   }
 
-  /** The server answers in order, so the last page written is the newest. */
   async update(uri: string): Promise<void> {
-    if (!this.panels.has(uri)) return;
-    const posterior = await this.fetch(uri);
-    const webview = this.panels.get(uri)?.webview;
-    if (!webview) return;
-    webview.html = posteriorPage(posix.basename(vscode.Uri.parse(uri).path), posterior, {
+    const panel = this.panels.get(uri);
+    if (!panel) return;
+    const request = this.fetch(uri);
+    this.newest.set(panel, request);
+    const posterior = await request;
+    if (this.panels.get(uri) !== panel || this.newest.get(panel) !== request) return;
+    const { webview } = panel;
+    webview.html = posteriorPage(posterior, {
       address: webview.asWebviewUri(vscode.Uri.joinPath(this.media, "posterior.css")).toString(),
       origin: webview.cspSource,
     });

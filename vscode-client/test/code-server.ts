@@ -16,6 +16,7 @@ export async function startCodeServer(home: string, settings: object): Promise<C
   const env = {
     ...process.env,
     EXTENSIONS_GALLERY: "{}",
+    VSCODE_CLI: "1", // keeps this PATH, where VS Code would otherwise ask a login shell for one
     XDG_CONFIG_HOME: join(home, "config"),
     XDG_DATA_HOME: join(home, "data"),
     XDG_CACHE_HOME: join(home, "cache"),
@@ -23,7 +24,8 @@ export async function startCodeServer(home: string, settings: object): Promise<C
   const user = join(env.XDG_DATA_HOME, "code-server", "User");
   mkdirSync(user, { recursive: true });
   writeFileSync(join(user, "settings.json"), JSON.stringify(settings));
-  execFileSync(process.execPath, [ENTRY, "--install-extension", resolve("surebound.vsix")], { env });
+  const install = [ENTRY, "--install-extension", resolve("surebound.vsix")];
+  execFileSync(process.execPath, install, { env, stdio: "pipe" });
 
   const options = ["--bind-addr", "127.0.0.1:0", "--auth", "none"];
   const disabled = ["telemetry", "update-check", "workspace-trust", "proxy"];

@@ -13,6 +13,8 @@ const SETTINGS = {
   "workbench.colorTheme": "Default Light Modern",
   "workbench.activityBar.location": "hidden",
   "breadcrumbs.enabled": false,
+  "editor.fontSize": 13,
+  "editor.hover.above": false,
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
   "files.autoSave": "off",
@@ -34,7 +36,7 @@ before(async () => {
     // The page may reach nothing but this machine.
     args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
   });
-  page = await browser.newPage({ viewport: { width: 1500, height: 720 }, locale: "en-US" });
+  page = await browser.newPage({ viewport: { width: 1720, height: 660 }, locale: "en-US" });
   page.setDefaultTimeout(120_000);
   await page.goto(`${server.address}/?folder=${folder}`);
   await page.getByRole("treeitem", { name: "pedestrian.spcf" }).dblclick();
@@ -46,6 +48,18 @@ after(async () => {
   await server?.stop();
   rmSync(home, { recursive: true, force: true, maxRetries: 5 });
 });
+
+let failed = false;
+
+/** After one failure, the later steps would only wait for their time-outs. */
+function step(name: string, body: () => Promise<void>): void {
+  test(name, async () => {
+    assert.ok(!failed, "an earlier step failed");
+    failed = true;
+    await body();
+    failed = false;
+  });
+}
 
 /** The highlighted token with this text, on the line that matches. */
 function word(line: RegExp, text: string): Locator {
@@ -68,9 +82,21 @@ function plot(selector: string): Locator {
   return page.frameLocator("iframe.webview").frameLocator("#active-frame").locator(selector);
 }
 
+function plotWithBins(count: number): Promise<void> {
+  return plot(`svg .bin:nth-of-type(${String(count)}):last-of-type`).waitFor();
+}
+
+function noPlotBecause(reason: string): Promise<void> {
+  return plot("body:not(:has(svg))").getByText(reason).waitFor();
+}
+
+function setWorkspaceSettings(settings: object): void {
+  writeFileSync(join(folder, ".vscode", "settings.json"), JSON.stringify(settings));
+}
+
 const FINAL_BOUNDS = /paths: .* Z ∈ .* gap \S+$/;
 
-test("the pedestrian gets highlighting, ranges and a code lens", async () => {
+step("the pedestrian gets highlighting, ranges and a code lens", async () => {
   await page.locator(".codelens-decoration", { hasText: FINAL_BOUNDS }).waitFor();
   await page.locator(".view-line", { hasText: /let\sstart\s*∈\s\[0,\s3\]/ }).waitFor();
   const styles = ["let", "sample", "uniform"].map((text) =>
@@ -79,17 +105,21 @@ test("the pedestrian gets highlighting, ranges and a code lens", async () => {
   assert.equal(new Set(await Promise.all(styles)).size, 3);
 });
 
-test("a function's hover shows its weight and its paths", async () => {
+step("a function's hover shows its weight and its paths", async () => {
   const text = await hoverText(word(/letrec/, "walk"), /Weight/);
   assert.match(text, /walk : real -> real/);
   assert.match(text, /Weight of a call: 1,/);
-  assert.match(text, /Paths through it: [\d,]+ complete/);
+  assert.match(text, /Paths through it:\s+[\d,]+ complete/);
 });
 
-test("Show Posterior opens the plot beside the model, under a content security policy", async () => {
+step("the result's hover shows the posterior", async () => {
+  const text = await hoverText(word(/^start$/, "start"), /result/);
+  assert.match(text, /\[0\.6,\s0\.9\)\s+0\.3\d+\s+0\.3\d+\s+█/);
+});
+
+step("Show Posterior opens the plot beside the model, under a content security policy", async () => {
   await runCommand("Surebound: Show Posterior");
-  await plot("svg").waitFor();
-  assert.equal(await plot("svg .bin").count(), 30);
+  await plotWithBins(30);
   assert.equal(await page.locator(".editor-group-container").count(), 2);
   const policy = plot("meta[http-equiv=Content-Security-Policy]");
   assert.match((await policy.getAttribute("content")) ?? "", /^default-src 'none'/);
@@ -101,41 +131,34 @@ test("Show Posterior opens the plot beside the model, under a content security p
   }
 });
 
-test("a mistake gets a diagnostic, and takes the plot away", async () => {
+step("a mistake gets a diagnostic, and takes the plot away", async () => {
   await word(/letrec/, "letrec").click({ force: true });
   await page.keyboard.press("Control+End");
   await page.keyboard.type("+ strat");
-  await plot("p:has-text('errors')").waitFor();
+  await noPlotBecause("errors");
   await runCommand("View: Focus Problems");
   const problem = page.locator(".markers-panel .monaco-list-row", { hasText: /`strat`/ });
   assert.match(await problem.innerText(), /did you mean `start`/);
-  assert.equal(await page.locator(".squiggly-error").count(), 1);
-  assert.equal(await plot("svg").count(), 0);
+  await page.locator(".squiggly-error").waitFor();
 });
 
-test("the plot follows the mended model", async () => {
+step("the plot follows the mended model", async () => {
   await word(/letrec/, "letrec").click({ force: true });
   await page.keyboard.press("Control+A");
   await page.keyboard.insertText("# discretization 0 1 0.25\nsample");
-  await plot("svg").waitFor();
-  assert.equal(await plot("svg .bin").count(), 4);
+  await plotWithBins(4);
 });
 
-function setWorkspaceSettings(settings: object): void {
-  writeFileSync(join(folder, ".vscode", "settings.json"), JSON.stringify(settings));
-}
-
-test("a changed setting reaches the server", async () => {
+step("a changed setting reaches the server", async () => {
   setWorkspaceSettings({ "surebound.timeBudget": 0 });
-  await plot("p:has-text('not computed')").waitFor();
-  assert.equal(await plot("svg").count(), 0);
+  await noPlotBecause("not computed");
 });
 
-test("a missing server is explained, and a found one takes over", async () => {
+step("a missing server is explained, and a found one takes over", async () => {
   setWorkspaceSettings({ "surebound.serverPath": "absent/surebound-lsp" });
   const message = page.locator(".notification-list-item-message", { hasText: "serverPath" });
   assert.match(await message.innerText(), /"absent\/surebound-lsp", which is not a program/);
-  await plot("p:has-text('not running')").waitFor();
+  await noPlotBecause("not running");
   setWorkspaceSettings({});
-  await plot("svg").waitFor();
+  await plotWithBins(4);
 });

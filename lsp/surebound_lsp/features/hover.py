@@ -13,7 +13,7 @@ from surebound.language.syntax import Binder, Node
 from surebound.report.messages import printable
 from surebound.result import PathCounts
 from surebound.source import Span
-from surebound.types.interval_types import FunctionType, IntervalType
+from surebound.types.interval_types import FunctionType, IntervalType, NeverType
 from surebound_lsp.features import posterior
 from surebound_lsp.features.type_words import NO_WEIGHT, value_words, weight_words
 from surebound_lsp.features.vocabulary import meaning_of
@@ -112,6 +112,9 @@ def _layers(definition: Node) -> list[syntax.Lambda | syntax.Fix]:
 def _call_facts(
     function: FunctionType, layers: list[syntax.Lambda | syntax.Fix], outcome: Outcome
 ) -> Iterator[str]:
+    if isinstance(function.argument, NeverType):
+        yield "No run calls this function."
+        return
     arguments: list[IntervalType] = [function.argument]
     while isinstance(function.result, FunctionType) and function.weight == NO_WEIGHT:
         function = function.result
@@ -124,8 +127,10 @@ def _call_facts(
     if layers and outcome.result is not None:
         paths = outcome.result.coverage.function_paths.get(layers[-1].span, PathCounts())
         yield (
-            f"**Paths through it:** {paths.complete:,} complete (followed to the end), "
-            f"{paths.pruned:,} pruned (impossible), {paths.open:,} open (bounded by types)"
+            "**Paths through it:**\n"
+            f"  - {paths.complete:,} complete: followed to their end\n"
+            f"  - {paths.pruned:,} pruned: proved to have no weight\n"
+            f"  - {paths.open:,} open: cut short, with the rest bounded"
         )
     elif layers and outcome.running:
         yield "**Paths through it:** counting…"

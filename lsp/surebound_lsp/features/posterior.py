@@ -11,7 +11,7 @@ from lsprotocol import types
 from surebound.report.digits import exp_outward, interval_text, upper_text
 from surebound.report.svg import posterior_svg
 from surebound.report.table import result_text
-from surebound.result import Bin, PathCounts, Result
+from surebound.result import Bin, Result
 from surebound.source import Span
 from surebound_lsp.jobs import Outcome
 from surebound_lsp.snapshot import Snapshot
@@ -24,18 +24,17 @@ def summary(snapshot: Snapshot, outcome: Outcome) -> str:
     result, fault = outcome.result, outcome.fault
     if result is not None:
         state = "" if result.converged else " (tightening…)" if outcome.running else " (stopped)"
-        gap = upper_text(result.gap, 2)
-        return f"paths: {paths_text(result.paths)} · Z ∈ {_evidence(result)} · gap {gap}{state}"
+        paths = result.paths
+        return (
+            f"paths: {paths.complete:,} complete, {paths.pruned:,} pruned, {paths.open:,} open"
+            f" · Z ∈ {_evidence(result)} · gap {upper_text(result.gap, 2)}{state}"
+        )
     if snapshot.reading.errors:
         return "no bounds while the model has errors"
     if fault is not None:
         impossible = fault.code == "impossible-evidence"
         return "no posterior: Z = 0" if impossible else "no bounds: the analysis failed"
     return "computing bounds…" if outcome.running else "bounds were not computed"
-
-
-def paths_text(paths: PathCounts) -> str:
-    return f"{paths.complete:,} complete, {paths.pruned:,} pruned, {paths.open:,} open"
 
 
 def code_lenses(uri: str, snapshot: Snapshot, outcome: Outcome) -> list[types.CodeLens]:
