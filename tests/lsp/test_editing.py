@@ -2,7 +2,9 @@
 
 import asyncio
 
+import pytest
 from lsprotocol import types
+from pygls.exceptions import JsonRpcRequestCancelled
 
 from lsp.editor import ENDLESS, intervals, is_alive, until
 
@@ -31,6 +33,16 @@ async def test_a_request_is_answered_for_the_text_that_it_was_about(editor):
     model.edit("let b = 2 in 0")
     assert "a : real" in (await asyncio.wrap_future(asked)).contents.value
     assert "b : real" in await model.hover("b =")
+
+
+async def test_a_cancelled_request_spoils_no_other(editor):
+    model = editor.open("let a = sample in " + "let b = a + a in " * 1000 + "b")
+    params = types.HoverParams(model.id, model.at("a ="))
+    asked = editor.protocol.send_request(types.TEXT_DOCUMENT_HOVER, params, msg_id="dropped")
+    editor.cancel_request(types.CancelParams("dropped"))
+    with pytest.raises(JsonRpcRequestCancelled):
+        await asyncio.wrap_future(asked)
+    assert "a number in `[0, 2]`" in await model.hover("b =")
 
 
 async def test_an_edit_ends_the_analysis_and_takes_its_bounds_away(editor):
