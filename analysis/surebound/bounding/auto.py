@@ -27,6 +27,7 @@ from surebound_solver.measures.measure import Measure
 _FIRST_WORK = 4000
 _EXTRA_WORK = 4000  # on the evidence and on `outside`, once the gap is closed
 _LOPSIDED = 8  # a share of the gap that is this much smaller than the other can wait
+_MAX_THOROUGHNESS = 4
 _EVIDENCE_ROUNDS = 6
 _MOMENT_SECONDS = 0.4  # or a share of the time taken so far, if that is more
 _MOMENT_SHARE = 0.25
@@ -41,11 +42,13 @@ class Auto(Method):
         workers: Workers,
         tolerance: float,
         explorer: Explorer | None = None,
+        thoroughness: int = 0,
     ) -> None:
         super().__init__(program, question, workers, explorer or Explorer(program, merging=True))
         self._tolerance = tolerance
         self._planner = Planner()
-        self._frontier = Frontier(self, negligible=min(tolerance, 1e-3) * 1e-4)
+        self._frontier = Frontier(self, tolerance, thoroughness)
+        self._thoroughness = thoroughness
         self._work = _FIRST_WORK
         self._strictness = 1.0  # on the open states' share of the tolerance
         self._is_whole = True  # whether every run is in the ledger or the frontier
@@ -62,6 +65,17 @@ class Auto(Method):
             checkpoint()
             if snapshot.done and self._evidence_is_known(snapshot):
                 break
+            if self._dropped_too_much(snapshot):
+                again = Auto(
+                    self.program,
+                    self.question,
+                    self.workers,
+                    self._tolerance,
+                    None,
+                    self._thoroughness + 1,
+                )
+                yield from again.snapshots()
+                return
             try:
                 if not self._round(snapshot):
                     break
@@ -79,6 +93,13 @@ class Auto(Method):
                 map(Entry.of, self._frontier.prospects()), self._tolerance
             )
         yield replace(snapshot, moments=moments)
+
+    def _dropped_too_much(self, snapshot: Snapshot) -> bool:
+        """Tails that looked negligible can be favoured by later scores."""
+        evidence = self.ledger.account().tally.total.upper if snapshot.conditioned else arb(1)
+        dropped, rest = self._frontier.dropped_cost(), self._frontier.explorable_cost()
+        matters = dropped > rest and dropped > evidence * self._tolerance and dropped.is_finite()
+        return bool(matters) and self._thoroughness < _MAX_THOROUGHNESS
 
     def _round(self, snapshot: Snapshot) -> bool:
         """False if there is nothing left to try."""

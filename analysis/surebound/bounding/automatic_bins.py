@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 
 from flint import arb, fmpq
 
@@ -54,13 +53,12 @@ class Survey(Auto):
 
     def continued(self, question: Question, workers: Workers) -> Auto:
         """The analysis proper, which goes on from this exploration unless some of it was lost."""
-        if not self._is_whole or self._frontier.has_lost_runs:
+        if not self._is_whole or self._frontier.blocked:
             return Auto(self.program, question, workers, self._tolerance)
         for path in self._paths:
             self.explorer.finished.add_simplified(path)
         method = Auto(self.program, question, workers, self._tolerance, self.explorer)
-        with time_limit(math.inf, renewed=True):
-            method._frontier.adopt(self._frontier)
+        method._frontier.adopt(self._frontier)
         return method
 
     def _explore_most(self) -> None:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
-from flint import arb
+from flint import arb, fmpq
 
 from surebound.bounding.ledger import Entry
 from surebound.bounding.method import Method
 from surebound.code.values import Compound
+from surebound.explore.cycles import CycleWatch
 from surebound.explore.explorer import MAX_SIZE
+from surebound.explore.merging import Pool
 from surebound.explore.outlook import Prospect, Trimmer, mass_ahead, runs_ahead
+from surebound.explore.rounding import rounded_state
 from surebound.explore.state import State
 from surebound.types.outcome import Outcome
+from surebound_solver.approximation.measures import Accuracy
 from surebound_solver.effort import OutOfTime, TooLarge, seconds_left, time_limit
 from surebound_solver.expressions.graph import ZERO
 from surebound_solver.integration.grid import WHOLE_LINE
@@ -33,19 +38,24 @@ def _is_small(state: State) -> bool:
 
 
 class Frontier:
-    def __init__(self, method: Method, negligible: float) -> None:
+    def __init__(self, method: Method, tolerance: float, thoroughness: int) -> None:
         self._method = method
         self._explorer, self._outlook = method.explorer, method.outlook
         self._prospects: dict[State, Prospect] = {}
         self._integrated: set[State] = set()
         self._aside: list[Prospect] = []  # parts of states, cut off as negligible
         self._lost: list[Prospect] = []  # states whose sweep did not end
-        self._negligible = arb(negligible)
+        self._dropped: list[Prospect] = []  # what rounding or a lack of memory left out
+        tolerance = min(max(tolerance, 1e-12), 1e-3)
+        self._negligible = arb(tolerance * 1e-4)
+        digits = math.ceil(-math.log2(tolerance))
+        self._accuracy = Accuracy(
+            fmpq(1, 1 << digits + 10), fmpq(1, 1 << (digits + 18 << thoroughness))
+        )
         self._trimmer = Trimmer(self._outlook, self._is_negligible)
         self._sweeps = 0
-        self._barren_since = 0
+        self._cycles = CycleWatch()
         self._recent: dict[Compound, tuple[int, Prospect]] = {}
-        self._barren: set[Compound] = set()
         self.settles = True
         self.blocked: str | None = None  # why no more can be explored
         self.outside_counts = method.program.conditioned
@@ -70,7 +80,7 @@ class Frontier:
     def prospects(self) -> list[Prospect]:
         """Of every run that is neither finished nor in the ledger."""
         frozen = (self._prospect(state) for state, _ in self._explorer.frozen)
-        return [*self._waiting(), *self._aside, *self._lost, *frozen]
+        return [*self._waiting(), *self._aside, *self._lost, *self._dropped, *frozen]
 
     def explorable_cost(self) -> arb:
         if self.blocked:
@@ -170,47 +180,41 @@ class Frontier:
     def _sweep(self, states: list[State]) -> None:
         explorer = self._explorer
         self._sweeps += 1
-        kept, aside = [], []
+        ready, aside, dropped = Pool(), [], []
         for state in states:
-            rest, parts = (state, []) if _is_small(state) else self._trimmer.trim(state)
-            kept += [rest] if rest else []
-            # The whole state's mass stands in for a part's, which would cost as much as a step.
-            aside += [self._outlook.prospect(part, mass_ahead(state) * UNIT) for part in parts]
+            smaller, left_out = rounded_state(state, self._accuracy)
+            if left_out.upper > 0:
+                dropped.append(self._outlook.prospect(state, left_out).without_state())
+            if smaller is not None:
+                rest, parts = (smaller, []) if _is_small(smaller) else self._trimmer.trim(smaller)
+                # The whole state's mass stands in for a part's, which would cost as much as a step.
+                aside += [self._outlook.prospect(p, mass_ahead(smaller) * UNIT) for p in parts]
+                if rest is not None:
+                    ready.add_simplified(rest)
         explorer.waiting.remove(set(states))
         self._aside += aside
+        self._dropped += dropped
         self._forget_large_aside()
-        ended = self._ended()
+        exits = self._exits()
         try:
             with time_limit(seconds_left() * _SWEEP_SHARE):
-                explorer.sweep(kept)
-            self._drop_endless(states, ended)
+                explorer.sweep(ready)
         except OutOfTime:
             self.blocked = "time ran out"
-            self._lost += [self._outlook.hasty_prospect(state) for state in kept]
-
-    def _ended(self) -> int:
-        """Grows whenever runs leave the waiting states with a chance of a result."""
-        explorer = self._explorer
-        return explorer.complete.total() + len(explorer.frozen) + len(self._lost) + len(self._aside)
-
-    def _drop_endless(self, swept: list[State], ended_before: int) -> None:
-        """States without variables that lead only to one another never end."""
-        explorer = self._explorer
-        if self._barren_since != ended_before or len(self._barren) > 10_000:
-            self._barren = set()
-        self._barren_since = self._ended()
-        if self._barren_since != ended_before or any(
-            s.root.symbolic or s.measure.variables for s in swept
-        ):
-            self._barren = set()
+            self._lost += [self._outlook.hasty_prospect(state) for state in ready]
             return
-        self._barren.update(state.root for state in swept)
-        if all(state.root in self._barren for state in explorer.waiting):
+        if self._cycles.never_end(states, explorer.waiting, exits, self._exits()):
             explorer.pruned.update(state.functions for state in explorer.waiting.take_all())
+
+    def _exits(self) -> int:
+        return self._explorer.complete.total() + len(self._explorer.frozen)
+
+    def dropped_cost(self) -> arb:
+        return sum(map(self.cost, self._dropped), arb(0)).mid()
 
     def _forget_large_aside(self) -> None:
         if sum(prospect.state.size for prospect in self._aside) > MAX_SIZE // 4:
-            self._lost += [prospect.without_state() for prospect in self._aside]
+            self._dropped += [prospect.without_state() for prospect in self._aside]
             self._aside = []
 
     def _recall_aside(self, allowed: arb) -> None:
@@ -224,13 +228,15 @@ class Frontier:
             self._explorer.waiting.add_simplified(self._aside[-1].state)
             self._aside.pop()
 
-    @property
-    def has_lost_runs(self) -> bool:
-        return bool(self._lost)
-
     def adopt(self, other: Frontier) -> None:
-        """Takes over what another frontier of the same explorer has cut off."""
-        self._aside = [self._outlook.prospect(p.state, p.prior_mass) for p in other._aside]
+        """Takes over what another frontier of the same explorer, on another grid, has cut off."""
+        self._aside, self._dropped = (
+            [
+                Prospect(p.state, p.outcome, *self._outlook.reach(p.outcome), p.prior_mass)
+                for p in side
+            ]
+            for side in (other._aside, other._dropped)
+        )
 
     def integrate_costliest(self, allowed: arb) -> None:
         """For states with scores or curved guards, whose quick ceiling can be far too high."""

@@ -18,7 +18,7 @@ from surebound.types.lattice import Range, as_range
 from surebound.types.outcome import Outcome
 from surebound_solver.effort import OutOfTime, TooLarge
 from surebound_solver.expressions.evaluation import enclose_on
-from surebound_solver.expressions.graph import ONE, Expr
+from surebound_solver.expressions.graph import ONE, Expr, variable
 from surebound_solver.integration.grid import Grid
 from surebound_solver.measures.measure import Measure
 from surebound_solver.numbers.interval import NONNEGATIVE, REALS, UNIT, ZERO, Interval
@@ -127,9 +127,10 @@ class Trimmer:
                 for sign in (1, -1):
                     cut = self._cut(state, index, sign, *sorted(sign * end for end in ends))
                     if kept and cut is not None:
-                        beyond = kept.beyond(index, sign, cut)
+                        blocks, margin = kept.blocks_of(1 << index), variable(index) * sign - cut
+                        beyond = kept.cut(blocks, [margin])
                         parts += [replace(state, measure=beyond)] if beyond else []
-                        kept = kept.beyond(index, -sign, -cut)
+                        kept = kept.cut(blocks, [-margin])
         if kept is None or not parts:
             return (state if kept else None), parts
         return replace(state, measure=kept), parts

@@ -73,6 +73,10 @@ class Piecewise:
         return Piecewise(1, [(Polytope.segment(lower, upper), ring(1).constant(1))])
 
     @staticmethod
+    def of_segments(segments: Iterable[Segment]) -> Piecewise:
+        return Piecewise(1, ((Polytope.segment(a, b), _multivariate(p)) for a, b, p in segments))
+
+    @staticmethod
     def beta(a: int, b: int) -> Piecewise:
         x = ring(1).gen(0)
         scale = (a + b - 1) * math.comb(a + b - 2, a - 1)
@@ -86,6 +90,16 @@ class Piecewise:
 
     def times(self, factor: fmpq | fmpq_mpoly) -> Piecewise:
         return Piecewise(self.dimension, ((s, p * factor) for s, p in self.pieces.items()))
+
+    def times_along(self, form: Sequence[fmpq], factor: Piecewise) -> Piecewise:
+        """Times a function of the linear form with these coefficients."""
+        image = affine_polynomial(self.dimension, [fmpq(0), *form])
+        pieces: list[Piece] = []
+        for shape, polynomial in factor.pieces.items():
+            rows = [integer_row([fmpq(b), *(a * c for c in form)]) for b, a in shape.facets]
+            composed = polynomial.compose(image, ctx=ring(self.dimension))
+            pieces += self.restricted(rows).times(composed).pieces.items()
+        return Piecewise(self.dimension, pieces)
 
     def product(self, other: Piecewise) -> Piecewise:
         """The joint density of independent variables, these first."""
@@ -249,6 +263,10 @@ def _univariate(polynomial: fmpq_mpoly) -> fmpq_poly:
     for (degree,), coefficient in polynomial.terms():
         coefficients[degree] = coefficient
     return fmpq_poly(coefficients)
+
+
+def _multivariate(polynomial: fmpq_poly) -> fmpq_mpoly:
+    return ring(1).from_dict({(degree,): c for degree, c in enumerate(polynomial.coeffs())})
 
 
 def _disjoint_segments(pieces: dict[Polytope, fmpq_mpoly]) -> dict[Polytope, fmpq_mpoly]:

@@ -21,7 +21,6 @@ from surebound_solver.integration.planning import reach_of
 from surebound_solver.integration.tally import Scaled, Tally, widened
 from surebound_solver.integration.workers import Workers
 from surebound_solver.measures.blocks import Block
-from surebound_solver.measures.families import Draw
 from surebound_solver.measures.forms import independent, linear_parts
 from surebound_solver.measures.measure import Measure
 from surebound_solver.measures.projection import project
@@ -30,7 +29,9 @@ from surebound_solver.numbers.batch import ROUNDING, Batch, Floats
 from surebound_solver.numbers.interval import Interval
 
 _MAX_CHUNKS = 1 << 21
-_TAIL_MASS = 1e-10  # of an unbounded draw, on each side; it goes to the upper bounds alone
+_TAIL_MASS = fmpq(
+    1, 10**10
+)  # of an unbounded draw, on each side; it goes to the upper bounds alone
 _COARSENINGS = (16, 1)  # so that a time-out finds something
 
 
@@ -196,7 +197,7 @@ def _flattened(measure: Measure) -> tuple[Measure, Interval]:
         if draw.parents:
             raise TooLarge("a draw's family depends on another draw")
         feasible = draw.restricted(*range_by_lp(measure, variable(index))) or draw
-        lower, upper = _core(feasible)
+        lower, upper = draw.core(feasible.lower, feasible.upper, _TAIL_MASS)
         for ends in ((feasible.lower, lower), (upper, feasible.upper)):
             outside += draw.mass(*ends) if None in ends else intervals.ZERO
         flat = replace(flat, blocks=(*flat.blocks, Block((index,), Piecewise.flat(lower, upper))))
@@ -205,24 +206,6 @@ def _flattened(measure: Measure) -> tuple[Measure, Interval]:
         outside *= replace(measure, draws={}, constraints=(), log_weight=ZERO).mass_ceiling()
         outside *= weight_by_lp(measure)
     return flat.settled(), intervals.ZERO.hull(outside)
-
-
-def _core(draw: Draw) -> tuple[fmpq, fmpq]:
-    step = fmpq(*draw.spread().as_integer_ratio())
-    anchor = next((end for end in (draw.lower, draw.upper) if end is not None), fmpq(0))
-    negligible = draw.mass(draw.lower, draw.upper).upper * _TAIL_MASS
-    lower, upper = draw.lower, draw.upper
-    if lower is None:
-        lower = min(anchor, fmpq(0)) - step
-        while draw.mass(None, lower).upper > negligible:
-            checkpoint()
-            lower -= step
-    if upper is None:
-        upper = max(anchor, fmpq(0)) + step
-        while draw.mass(upper, None).upper > negligible:
-            checkpoint()
-            upper += step
-    return lower, upper
 
 
 def _volumes(density: Piecewise, edges: list[list[fmpq]]) -> tuple[Floats, fmpq]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from flint import arb, fmpq
 
+from surebound_solver.effort import checkpoint
 from surebound_solver.expressions.evaluation import enclose_constant
 from surebound_solver.expressions.functions import (
     SQRT_TWO_PI,
@@ -126,6 +128,23 @@ class Draw:
             return 1.0
         size = self.family.spread(*(enclose_constant(p).ball() for p in self.parameters))
         return min(max(float(size), 1e-300), 1e300) if size.is_finite() else 1.0
+
+    def core(self, lower: fmpq | None, upper: fmpq | None, share: fmpq) -> tuple[fmpq, fmpq]:
+        """Finite ends within these, with at most that share of the mass beyond each."""
+        step = fmpq(2) ** math.floor(math.log2(self.spread()))
+        negligible = self.mass(lower, upper).upper * share
+        anchor = next((end for end in (lower, upper) if end is not None), fmpq(0))
+        if lower is None:
+            lower = min(anchor, fmpq(0)) - step
+            while self.mass(None, lower).upper > negligible:
+                checkpoint()
+                lower -= step
+        if upper is None:
+            upper = max(anchor, fmpq(0)) + step
+            while self.mass(upper, None).upper > negligible:
+                checkpoint()
+                upper += step
+        return lower, upper
 
     def mass(self, lower: fmpq | float | None, upper: fmpq | float | None) -> Interval:
         """The probability between two points of the support, for constant parameters."""

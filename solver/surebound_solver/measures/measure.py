@@ -261,10 +261,6 @@ class Measure:
         measure = self.replacing(blocks, Block(block.variables, density))
         return measure and measure._unless_infeasible(block.mask)
 
-    def beyond(self, index: int, sign: int, start: fmpq) -> Measure | None:
-        """The part where `sign` times a block's variable is at least `start`."""
-        return self.cut(self.blocks_of(1 << index), [variable(index) * sign - start])
-
     def _unless_infeasible(self, changed: int) -> Measure | None:
         linked: list[Constraint] = []
         while len(found := [c for c in self.constraints if c.margin.variables & changed]) > len(
