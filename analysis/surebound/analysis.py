@@ -27,7 +27,7 @@ from surebound.result import ModelWarning, Result
 from surebound.source import Span
 from surebound.types.lattice import as_range
 from surebound.types.outcome import Outcome
-from surebound_solver.effort import Deadline, OutOfTime, seconds_left, time_limit
+from surebound_solver.effort import Deadline, OutOfTime, TooLarge, seconds_left, time_limit
 from surebound_solver.geometry.linear_ranges import Ends
 from surebound_solver.integration.grid import WHOLE_LINE
 from surebound_solver.integration.workers import Workers
@@ -106,7 +106,7 @@ class _Best:
             method.workers.heartbeat = self._look_in
 
     def search(self) -> Snapshot:
-        with contextlib.suppress(OutOfTime):
+        with contextlib.suppress(OutOfTime, TooLarge):
             for snapshot in self._method.snapshots():
                 self._offer(snapshot)
         return self._best
@@ -126,7 +126,8 @@ class _Best:
 
 
 def _whole_type(program: Program) -> Outcome:
-    with contextlib.suppress(OutOfTime), time_limit(max(seconds_left() / 4, 0.3), renewed=True):
+    share = seconds_left() / 4
+    with contextlib.suppress(OutOfTime), time_limit(max(share, 0.3), renewed=share < 0.3):
         return Outlook(program, WHOLE_LINE).outcome_on(compound(program.entry, HALT), {})
     return Outcome(UNKNOWN, NONNEGATIVE)
 

@@ -11,10 +11,10 @@ from surebound.bounding.bins import Question, round_edges
 from surebound.code.instructions import Program
 from surebound.explore.state import State
 from surebound.types.lattice import Range
-from surebound_solver.effort import OutOfTime, checkpoint, seconds_left, time_limit
+from surebound_solver.effort import OutOfTime, TooLarge, checkpoint, seconds_left, time_limit
 from surebound_solver.integration.grid import Grid
 from surebound_solver.integration.jobs import Job, Known, Sum
-from surebound_solver.integration.location import locate
+from surebound_solver.integration.location import FAR, locate
 from surebound_solver.integration.tally import Tally
 from surebound_solver.integration.workers import Workers
 
@@ -37,14 +37,14 @@ class Survey(Auto):
         self._frontier.outside_counts = True
 
     def pick_edges(self, result: Range) -> list[fmpq]:
-        least, greatest = result.values.floats()
+        least, greatest = (min(max(end, -FAR), FAR) for end in result.values.floats())
         if result.integer and greatest - least < _FEW_INTEGERS:
             return round_edges(least, greatest, integer=True)
         self._explore_most()
         lower, upper = locate(self._tally_on, result.values, _TAIL)
-        if upper - lower > 1e17:  # nothing was found
-            lower = least if abs(least) < 1e17 else min(-10.0, greatest - 20)
-            upper = greatest if abs(greatest) < 1e17 else lower + 20
+        if max(-lower, upper) >= FAR:  # nothing was found, or a tail is too heavy
+            lower = lower if abs(lower) < FAR else min(-10.0, upper - 20) if upper < FAR else -10.0
+            upper = upper if abs(upper) < FAR else max(lower + 20, lower + abs(lower) / 8)
         # An end of the type's range that is near makes a better edge than a quantile does.
         near = (upper - lower) / 4
         lower = least if lower - least <= near else lower
@@ -62,7 +62,7 @@ class Survey(Auto):
         return method
 
     def _explore_most(self) -> None:
-        with time_limit(seconds_left() / 2), contextlib.suppress(OutOfTime):
+        with time_limit(seconds_left() / 2), contextlib.suppress(OutOfTime, TooLarge):
             while not (self._paths and self.explorer.work > _ENOUGH_WORK):
                 checkpoint()
                 self._explore()
@@ -77,7 +77,10 @@ class Survey(Auto):
 
     def _tally_on(self, grid: Grid) -> Tally:
         jobs: list[Job] = [Known(Tally.of(grid.size))]
-        with contextlib.suppress(OutOfTime), time_limit(min(_PASS_SECONDS, seconds_left() / 10)):
+        with (
+            contextlib.suppress(OutOfTime, TooLarge),
+            time_limit(min(_PASS_SECONDS, seconds_left() / 10)),
+        ):
             for path in self._paths:
                 jobs.append(self.job(path.measure, path.root.items[0], grid))
             for _ in range(_ROUNDS_A_PASS):

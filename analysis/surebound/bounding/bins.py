@@ -82,12 +82,12 @@ def even_edges(left: fmpq, right: fmpq, step: fmpq) -> list[fmpq]:
 
 def round_edges(lower: float, upper: float, integer: bool) -> list[fmpq]:
     """Bins that cover a range: one around each integer, or else with round edges."""
-    if integer and upper - lower < _INTEGER_BINS:
+    if integer and upper - lower < _INTEGER_BINS and abs(lower) < 2**52:
         first, last = math.ceil(lower), max(math.floor(upper), math.ceil(lower))
         return even_edges(first - fmpq(1, 2), last + fmpq(1, 2), fmpq(1))
     width = upper - lower
-    if width <= 1e-12 * max(abs(lower), abs(upper)):
-        size = 10.0 ** math.floor(math.log10(abs(lower))) if lower else 1.0
+    if width <= max(1e-12 * abs(lower), 1e-290):
+        size = 10.0 ** math.floor(math.log10(abs(lower))) if abs(lower) > 1e-280 else 1.0
         lower, upper, width = lower - size / 100, upper + size / 100, 2 * size
     power = math.floor(math.log10(width / _ROUND_BINS))
     steps = (fmpq(10) ** power * digit for digit in (1, 2, 5, 10))

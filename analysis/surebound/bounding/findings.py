@@ -97,7 +97,9 @@ class Findings:
             message = "no finite bound on this score's weight was found, so the lower bounds stay 0"
             found.append((score.node.span, "unbounded-weight", message))
         elif final and not snapshot.done:
-            obstacle = snapshot.obstacle or Obstacle(None, "time ran out before any were found")
+            obstacle = snapshot.obstacle or Obstacle(
+                None, "time ran out, or a number grew too long, before any were found"
+            )
             span = _span_of(obstacle.place) if obstacle.place else self._result_span()
             found.append((span, "loose", f"the bounds stayed loose: {obstacle.message}"))
         # One bin, or bins around single values, ask about those and miss the rest on purpose.

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from flint import fmpq
 
-from surebound.code.instructions import Program
+from surebound.code.instructions import Draw, Program
 from surebound.code.values import Compound, map_reals
 from surebound.explore.machine import still_to_draw
 from surebound.explore.state import State
@@ -41,7 +41,7 @@ class Prospect:
         """What the future multiplies the mass by. Runs that do not end count as 0."""
         if self.outcome.value is None:
             return ZERO
-        sure = self.outcome.certain and still_to_draw(self.state) is ONE
+        sure = self.outcome.certain and not isinstance(self.state.place, Draw)
         return self.outcome.weight if sure else self.outcome.weight * UNIT
 
     @cached_property

@@ -13,13 +13,13 @@ from surebound_solver.integration.tally import Tally
 from surebound_solver.numbers.interval import Interval
 
 _CELLS = 32
-_MAX_PASSES = 8
-_FAR = 2.0**60
+_MAX_PASSES = 16
+FAR = 2.0**960
 
 
 def locate(tally_on: Callable[[Grid], Tally], values: Interval, tail: float) -> tuple[float, float]:
     """A range outside which each side holds a share of about `tail` at most."""
-    least, greatest = (min(max(end, -_FAR), _FAR) for end in values.floats())
+    least, greatest = (min(max(end, -FAR), FAR) for end in values.floats())
     lower, upper = least, greatest
     for _ in range(_MAX_PASSES):
         if not lower < upper:
@@ -42,12 +42,13 @@ def locate(tally_on: Callable[[Grid], Tally], values: Interval, tail: float) -> 
 
 
 def _is_vast(lower: float, upper: float) -> bool:
-    return upper - lower > 2.0**20 and lower < 2.0**10 and upper > -(2.0**10)
+    nearest = 0.0 if lower <= 0 <= upper else min(abs(lower), abs(upper))
+    return upper - lower > 2.0**32 * max(nearest, 2.0**-12)
 
 
 def _probes(lower: float, upper: float) -> list[float]:
     if _is_vast(lower, upper):
-        sizes = [2.0**power for power in (*range(-6, 8), *range(8, 60, 4))]
+        sizes = [2.0**power for power in (*range(-6, 8), *range(8, 60, 4), *range(60, 960, 30))]
         inner = [0.0, *sizes, *(-size for size in sizes)]
     else:
         step = 2.0 ** math.floor(math.log2(max((upper - lower) / _CELLS, 1e-300)))

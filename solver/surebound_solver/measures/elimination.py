@@ -72,8 +72,8 @@ def absorb_polynomials(measure: Measure) -> Measure | None:
 
 
 def _is_never_negative(measure: Measure, score: Expr) -> bool:
-    # A score is at least 0 only where the constraints hold, but a density must be so everywhere.
-    return not measure.constraints or measure.decide(Constraint(score, strict=False)) is True
+    # A score is at least 0 only where the path has mass, but a density must be so everywhere.
+    return replace(measure, constraints=()).restricted(Constraint(-score, strict=True)) is None
 
 
 def integrate_by_cdf(measure: Measure, live: list[Expr]) -> Measure | None:

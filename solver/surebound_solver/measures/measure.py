@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from surebound_solver.effort import TooLarge
 from surebound_solver.expressions.algebra import is_almost_never_zero
 from surebound_solver.expressions.evaluation import enclose, enclose_constant
 from surebound_solver.expressions.graph import (
@@ -148,8 +150,9 @@ class Measure:
         measure = replace(self, log_weight=varying)
         if fixed is ZERO:
             return measure
-        if len(fixed.arguments) < 8 and (exact := exponential(fixed).rational):
-            return measure.scaled(exact)
+        with contextlib.suppress(TooLarge):
+            if len(fixed.arguments) < 8 and (exact := exponential(fixed).rational):
+                return measure.scaled(exact)
         return measure.scaled(enclose_constant(fixed).exp())
 
     def substituted(self, values: Mapping[int, Expr]) -> Measure:
