@@ -136,14 +136,14 @@ step("a mistake gets a diagnostic, and takes the plot away", async () => {
   await page.keyboard.press("Control+End");
   await page.keyboard.type("+ strat");
   await noPlotBecause("errors");
+  await page.locator(".squiggly-error").waitFor();
   await runCommand("View: Focus Problems");
   const problem = page.locator(".markers-panel .monaco-list-row", { hasText: /`strat`/ });
   assert.match(await problem.innerText(), /did you mean `start`/);
-  await page.locator(".squiggly-error").waitFor();
 });
 
 step("the plot follows the mended model", async () => {
-  await word(/letrec/, "letrec").click({ force: true });
+  await runCommand("View: Focus First Editor Group");
   await page.keyboard.press("Control+A");
   await page.keyboard.insertText("# discretization 0 1 0.25\nsample");
   await plotWithBins(4);
