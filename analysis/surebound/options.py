@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import get_args
+from typing import Protocol, get_args, runtime_checkable
 
 from flint import fmpq
 
@@ -21,6 +21,13 @@ from surebound_solver.integration.workers import Workers
 
 _CONNECT_SECONDS = 10
 _MAX_JOBS = 256
+
+
+@runtime_checkable
+class _DaskClient(Protocol):
+    def nthreads(self) -> dict[str, int]: ...
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
 
 
 def positive(name: str, value: object) -> float:
@@ -85,8 +92,10 @@ def workers(
     with contextlib.ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(_dask_client(scheduler))
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
+        if isinstance(executor, _DaskClient):
+            jobs = jobs or sum(executor.nthreads().values())
+            executor = executor.get_executor(pure=False)
+        jobs = jobs or getattr(executor, "_max_workers", None)
         if executor is not None and not isinstance(executor, Executor):
             raise UsageError("executor must be a concurrent.futures.Executor or a Dask client")
         yield stack.enter_context(contextlib.closing(Workers(jobs or _cores(), executor)))

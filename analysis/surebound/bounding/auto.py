@@ -134,7 +134,7 @@ class Auto(Method):
         evidence = snapshot.posterior.evidence
         if not self.program.conditioned or evidence.upper.is_zero() or self._patience <= 0:
             return True
-        self._patience -= 1
+        self._patience -= 1 if evidence.is_bounded() else 3
         return bool(evidence.upper < evidence.lower * (1 + 4 * self._tolerance))
 
     def _allowed_open_cost(self) -> arb:

@@ -90,7 +90,8 @@ class Findings:
         found: list[tuple[Span, WarningKind, str]] = []
         guessed = snapshot.open_marks if final and snapshot.open_marks >= 0 else 0
         for place in Mark.STUCK.places(snapshot.marks | guessed, self.program):
-            message = f"a run can get stuck here, and then has no result: {_requirement(place)}"
+            verb = "can" if snapshot.marks & Mark.STUCK.at(place) else "may"
+            message = f"a run {verb} get stuck here, and then has no result: {_requirement(place)}"
             found.append((place.node.span, "stuck", message))
         unbounded = final and not snapshot.posterior.evidence.is_bounded()
         if unbounded and (score := self._heaviest()):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from flint import fmpq
 
 from surebound_solver.effort import checkpoint
+from surebound_solver.expressions.evaluation import enclose_on
 from surebound_solver.expressions.functions import FUNCTIONS
 from surebound_solver.expressions.graph import (
     ONE,
@@ -18,6 +19,7 @@ from surebound_solver.expressions.graph import (
     build,
     combination,
     constant,
+    indices_in,
     ordered,
     product,
 )
@@ -25,6 +27,7 @@ from surebound_solver.numbers.interval import Interval
 
 RangeOf = Callable[[Expr], Interval]
 _UNIT = fmpq(1)
+_ENTIRE = (VARIABLE, SUM, PRODUCT, "exp", "sigmoid", "normal_cdf")  # on the real line
 
 
 def derivatives(roots: Sequence[Expr], index: int) -> list[Expr]:
@@ -127,7 +130,18 @@ def is_almost_never_zero(expression: Expr, range_of: RangeOf, depth: int = 6) ->
         signs.append(Interval.of(expression.offset))
         if all(part.lower >= 0 for part in signs) or all(part.upper <= 0 for part in signs):
             return bool(expression.offset) or any(inner)
-    return has_no_atoms(expression)
+    return has_no_atoms(expression) or _is_analytic_and_not_zero(expression)
+
+
+def _is_analytic_and_not_zero(expression: Expr) -> bool:
+    """A function that is analytic everywhere is 0 either everywhere or almost nowhere."""
+    for node in ordered([expression], involving=-1):
+        powers = (power for base, power in node.factors() if base.variables)
+        if node.op not in _ENTIRE or not all(power.q == 1 and power > 0 for power in powers):
+            return False
+    indices = indices_in(expression.variables)
+    value = enclose_on(expression, {i: Interval.of(fmpq(3 * i + 2, 7 * i + 11)) for i in indices})
+    return bool(value.lower > 0 or value.upper < 0)
 
 
 def has_no_atoms(expression: Expr) -> bool:

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
+
+from flint import fmpq
 
 from surebound_solver.effort import TooLarge
 from surebound_solver.expressions.graph import ZERO, Expr, combination
@@ -144,6 +147,11 @@ class Planner:
 
 
 def _connected_job(measure: Measure, result: Expr, grid: Grid) -> Job:
+    if measure.is_polynomial and result.index >= 0 and is_one_dimensional(measure):
+        density = measure.blocks[0].density
+        below = [fmpq(0), *density.cumulative([cut.value for cut in grid.cuts]), density.mass]
+        masses = ((k, k, Interval.of(b - a)) for k, (a, b) in enumerate(pairwise(below)) if a != b)
+        return Known(Tally.of(grid.size, masses))
     if is_one_dimensional(measure) and result.linear:
         signed, own_grid = aligned(result, grid)
         sign = 1 if signed.index >= 0 or not signed.variables else -1

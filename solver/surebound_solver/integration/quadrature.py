@@ -13,7 +13,7 @@ from surebound_solver.effort import checkpoint
 from surebound_solver.expressions.algebra import kinks, with_sides_taken
 from surebound_solver.expressions.evaluation import complex_function, enclose_on
 from surebound_solver.expressions.functions import NOT_ANALYTIC
-from surebound_solver.expressions.graph import ZERO, Expr, variable
+from surebound_solver.expressions.graph import ZERO, Expr, combination, variable
 from surebound_solver.expressions.log_weights import exponential, logarithm, with_peaks
 from surebound_solver.integration.grid import Grid
 from surebound_solver.integration.jobs import Job
@@ -123,7 +123,8 @@ class Stretch:
         integrand = self.integrand
         span = {integrand.index: Interval.between(self.lower, self.upper)}
         sides, inside = {}, []
-        for node, selector in integrand.kinks:
+        for node, given in integrand.kinks:
+            selector = _without_pole(given, span)
             if selector.linear and selector.variables:
                 [(_, slope)] = selector.terms()
                 root = -selector.offset / slope
@@ -183,6 +184,18 @@ class Stretch:
         if faults:
             raise faults[0]
         return integral.real
+
+
+def _without_pole(selector: Expr, span: dict[int, Interval]) -> Expr:
+    """Of the same sign: a / x - b as a - b * x, where x keeps its sign."""
+    poles = {base for atom, _ in selector.terms() for base, power in atom.factors() if power == -1}
+    if len(poles) != 1 or not (pole := poles.pop()).linear:
+        return selector
+    values = enclose_on(pole, span)
+    if values.lower < 0 < values.upper:
+        return selector
+    cleared = combination([*((a * pole, w) for a, w in selector.terms()), (pole, selector.offset)])
+    return cleared if values.lower >= 0 else -cleared
 
 
 def is_one_dimensional(measure: Measure) -> bool:

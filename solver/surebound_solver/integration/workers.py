@@ -15,23 +15,18 @@ from surebound_solver.numbers.interval import working_precision
 
 T = TypeVar("T")
 _WORTH_A_POOL_SECONDS = 1.0
-_IN_FLIGHT = 64  # for an executor of unknown size
 
 
 class Workers:
     """A unit is a pure function of picklable data, so a lost one is simply done again."""
 
     def __init__(self, jobs: int = 1, executor: Executor | None = None) -> None:
-        self._jobs = jobs
+        self.width = jobs  # how many units can run at once
         self._given = executor
         self._pool: Any = None
         self.lost_units = 0
         # Called within a long round, at moments when every job's tally is sound.
         self.heartbeat: Callable[[], None] = lambda: None
-
-    @property
-    def width(self) -> int:
-        return _IN_FLIGHT if self._given else self._jobs
 
     def close(self) -> None:
         if self._pool is not None:
@@ -51,12 +46,12 @@ class Workers:
     def _executor(self, expected_seconds: float) -> Executor | None:
         if self._given is not None:
             return self._given
-        if self._pool is None and self._jobs > 1 and expected_seconds > _WORTH_A_POOL_SECONDS:
+        if self._pool is None and self.width > 1 and expected_seconds > _WORTH_A_POOL_SECONDS:
             # Unlike multiprocessing, loky neither forks threads nor reruns the caller's script.
             import loky
 
             self._pool = loky.ProcessPoolExecutor(
-                self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+                self.width, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
             )
             _start_deaf(self._pool)
         return self._pool  # type: ignore[no-any-return]

@@ -177,6 +177,7 @@ def probability(
 
 def _tails(family: Family, parameters: Sequence[Interval], x: arb) -> tuple[Interval, Interval]:
     def enclosure(function: Callable[..., arb], given: list[Any]) -> Interval:
+        checkpoint()
         usable = all(value.is_finite() and value > 0 for value in given)
         return Interval.around(function(x, *given)).clamp(UNIT) if usable else UNIT
 

@@ -40,6 +40,8 @@ def simplify(
     state: Simplified | None = measure.settled(), list(live)
     while state is not None:
         checkpoint()
+        if not all(block.density.pieces for block in state[0].blocks):
+            return None
         bounded = _with_ends_applied(state[0])
         state = project(drop_unused(bounded, state[1]), state[1]) if bounded else None
         if state is None or not state[0].scale:
