@@ -131,7 +131,9 @@ class Boxes:
         return int(self.lower.shape[1])
 
     def __getitem__(self, chosen: Mask | Indices | slice) -> Boxes:
-        return Boxes(self.lower[:, chosen], self.upper[:, chosen], self.splits[:, chosen])
+        # Indexing the second axis would lay the result out by boxes, not by sides.
+        places = np.arange(len(self))[chosen]
+        return Boxes(*(side.take(places, axis=1) for side in (self.lower, self.upper, self.splits)))
 
     @staticmethod
     def join(parts: Sequence[Boxes]) -> Boxes:

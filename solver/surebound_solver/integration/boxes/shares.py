@@ -67,7 +67,7 @@ def _uniform_sum_cdf(extents: Floats, level: Floats, side: int) -> Floats:
     total = np.zeros_like(level)
     for signs in itertools.product((1, -1), repeat=count):
         corner = np.maximum(sum((s * e for s, e in zip(signs, extents, strict=True)), level), 0.0)
-        total += math.prod(signs) * corner**count
+        total += math.prod([corner] * count, start=math.prod(signs))
     volume = math.factorial(count) * 2**count * extents.prod(axis=0)
     # Each corner is below 2 * reach + 1, and is off by at most count + 2 roundings of that size.
     error = 2**count * (count + 3) ** 2 * ROUNDING * (2 * reach + 1) ** count / volume
