@@ -29,7 +29,7 @@ from surebound_solver.measures.families import (
 from surebound_solver.measures.measure import Measure
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Distribution(Builtin):
     # On expressions, for valid parameters:
     support: Callable[..., tuple[Expr | None, Expr | None]]  # its least and greatest value
@@ -83,7 +83,7 @@ def _poisson_mass(k: Expr, rate: Expr) -> Expr:
 
 
 def _poisson_tail(k: Expr, rate: Expr) -> Expr:
-    """Chernoff's bound, which is 1 from a rate of k on."""
+    """Chernoff's bound, which is 1 from a rate of k on. A binomial of this mean obeys it too."""
     if rate is ZERO:
         return ZERO
     capped = minimum(rate, k)
@@ -219,6 +219,7 @@ _TABLE = (
         is_defined=lambda n, p: is_whole(n) & (n >= 0) & (p >= 0) & (p <= 1),
         support=lambda n, p: (ZERO, n),
         density=_binomial_mass,
+        tail=lambda k, n, p: _poisson_tail(k, n * p),
         sample=lambda rng, n, p: 1.0 * rng.binomial(np.asarray(n).astype(np.int64), p),
         log_density=lambda x, n, p: _within(
             is_whole(x) & (x >= 0) & (x <= n),

@@ -24,7 +24,7 @@ class Domain:
     loophole: tuple[Expr, Expr] | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Builtin:
     name: str
     parameters: tuple[str, ...]

@@ -18,7 +18,7 @@ from surebound_solver.numbers import interval as intervals
 from surebound_solver.numbers.interval import Interval, is_moderate, to_rational
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Function(Builtin):
     # On expressions inside the domain. Enclosures and derivatives follow from the result.
     build: Callable[..., Expr]

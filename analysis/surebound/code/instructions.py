@@ -80,6 +80,7 @@ class Case(Instruction):
 class Compute(Instruction):
     function: Function
     in_score: bool  # there a kink is cheaper than a branch
+    sign: int = 0  # 1 if the result is never negative, -1 if it is never positive, else 0
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

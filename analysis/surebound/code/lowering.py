@@ -10,6 +10,7 @@ from surebound.builtins import DISTRIBUTIONS, FUNCTIONS
 from surebound.code import instructions as ops
 from surebound.code.instructions import Code, Instruction, Label, Operand, Program
 from surebound.code.liveness import finish
+from surebound.code.squares import mark_squares
 from surebound.code.values import CONS, NIL, TUPLE, compound
 from surebound.language import syntax
 from surebound.language.model import Model
@@ -83,6 +84,7 @@ class _Lowering:
         else:
             code.loops = in_loop
             self._emit(ops.Return(body, ((yield self._expression(body)),)))
+        mark_squares(code)
         finish(self._open.pop())
         self._steps, self._score_depth = outer
         return code
@@ -114,13 +116,15 @@ class _Lowering:
                 return constant(node.value)
             case syntax.Variable():
                 return self._bound.get(node.binder, UNKNOWN)
+            case syntax.Primitive() | syntax.Sample() | syntax.Score() | syntax.Observe():
+                return (yield from self._operation(node))
+            case syntax.Let() | syntax.LetTuple() | syntax.Sequence():
+                return (yield from self._binding(node))
             case syntax.Lambda() | syntax.Fix():
                 return self._closure(node, (yield self.function(node, node.body)))
             case syntax.Apply():
                 operands = yield self._all((node.function, node.argument))
                 return self._value_of(ops.Call(node, operands), parts=True)
-            case syntax.Let() | syntax.LetTuple() | syntax.Sequence():
-                return (yield from self._binding(node))
             case syntax.If() | syntax.Match() | syntax.Condition():
                 return (yield from self._choice(node))
             case syntax.TupleOf():
@@ -134,7 +138,6 @@ class _Lowering:
                 return rest
             case syntax.Hole():
                 return UNKNOWN
-        return (yield from self._operation(node))
 
     def _binding(self, node: syntax.Let | syntax.LetTuple | syntax.Sequence) -> Recursion[Operand]:
         value = yield self._expression(

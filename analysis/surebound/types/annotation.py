@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import cache, reduce
 
 from surebound.code.instructions import Code, Label, Program
 from surebound.code.lowering import UNKNOWN, lower
@@ -29,12 +29,13 @@ def infer_types(model: Model) -> shown.Typing:
         nodes = syntax.walk(model.program)
         # A call of an unknown function may reach any function's body with any argument.
         doubtful = _inside_functions(nodes) if whole.marks < 0 else set()
-        weights = _weights(nodes, recorder)
+        weights = _weights(nodes, recorder) if model.conditioned else dict.fromkeys(nodes, ONE)
         describer = _Describer(recorder, blind=whole.marks < 0)
+        bounds = cache(_bounds)
         types = {
             node: shown.WeightedType(shown.UnknownType(), _bounds(NONNEGATIVE))
             if node in doubtful
-            else shown.WeightedType(describer(recorder.values.get(node)), _bounds(weights[node]))
+            else shown.WeightedType(describer(recorder.values.get(node)), bounds(weights[node]))
             for node in nodes
             if node in recorder.values or node in recorder.weights or node in doubtful
         }
@@ -106,9 +107,9 @@ class _Describer:
     def __call__(self, value: Value, depth: int = 0) -> shown.IntervalType:
         if value is UNKNOWN or depth > _MAX_DEPTH:
             return shown.UnknownType()
-        if value not in self._known:
-            self._known[value] = self._describe(value, depth + 1)
-        return self._known[value]
+        if (known := self._known.get(value)) is None:
+            known = self._known[value] = self._describe(value, depth + 1)
+        return known
 
     def _describe(self, value: Value, depth: int) -> shown.IntervalType:
         if value is None:

@@ -46,6 +46,8 @@ class Activation:
         self._weight = ONE
         self._worklist: dict[int, tuple[Registers, Interval]] = {}
         self._definitions: dict[int, ops.Compute] = {}
+        # Registers computed from two ranges, which forget how their values are related.
+        self._blurred: set[int] = set()
         self._value: Value = None
         self._final_weight = ONE
         self._certain, self._vanishes, self._marks = True, False, 0
@@ -82,17 +84,13 @@ class Activation:
 
     def _execute(self, instruction: Instruction, operands: list[Value]) -> None:
         match instruction:
-            case ops.Label():
-                self._marks |= Mark.REACHED.at(instruction) if instruction.rival else 0
-            case ops.Compute():
-                same = tuple(instruction.operands.index(o) for o in instruction.operands)
-                value, risk = transfer.compute(instruction.function, tuple(operands), same)
-                self._definitions[instruction.targets[0]] = instruction
-                self._run_risk(instruction, risk, instruction.function)
-                self._define(instruction, value)
             case ops.Note() if self._recorder is not None:
                 values = self._recorder.values
                 values[instruction.node] = join(values.get(instruction.node), operands[0])
+            case ops.Compute():
+                self._compute(instruction, operands)
+            case ops.Label():
+                self._marks |= Mark.REACHED.at(instruction) if instruction.rival else 0
             case ops.Jump():
                 label = instruction.label
                 self._go(label, self._registers, dict(zip(label.targets, operands, strict=True)))
@@ -118,6 +116,20 @@ class Activation:
                 self._weigh(instruction, density)
             case ops.Weigh():
                 self._score(instruction, operands[0])
+
+    def _compute(self, compute: ops.Compute, operands: list[Value]) -> None:
+        same = tuple(map(compute.operands.index, compute.operands))
+        value, risk = transfer.compute(compute.function, tuple(operands), same)
+        if compute.sign and value is not None:
+            value = transfer.narrowed(value, NONNEGATIVE if compute.sign > 0 else -NONNEGATIVE)
+        self._definitions[compute.targets[0]] = compute
+        if sum(type(operand) is Range for operand in operands) > 1 or self._is_blurred(compute):
+            self._blurred.add(compute.targets[0])
+        self._run_risk(compute, risk, compute.function)
+        self._define(compute, value)
+
+    def _is_blurred(self, instruction: Instruction) -> bool:
+        return not self._blurred.isdisjoint(instruction.operands)
 
     def _define(self, instruction: Instruction, *values: Value) -> None:
         self._registers.update(zip(instruction.targets, values, strict=True))
@@ -179,6 +191,7 @@ class Activation:
         if value is not None and draw.cursor in self._registers:
             first = as_range(self._registers[draw.cursor]).values.lower
             value = transfer.narrowed(value, Interval(first, INFINITY))
+            self._certain = False  # the runs with smaller values have gone on
         self._run_risk(draw, risk, draw.distribution)
         self._define(draw, value)
 
@@ -204,7 +217,7 @@ class Activation:
 
     def _run_risk(self, instruction: Instruction, risk: Risk, builtin: Builtin | None) -> None:
         self._certain &= risk is Risk.NONE
-        if risk in (Risk.LIKELY, Risk.CERTAIN):
+        if risk is Risk.CERTAIN or (risk is Risk.LIKELY and not self._is_blurred(instruction)):
             self._marks |= Mark.STUCK.at(instruction)
         if risk is Risk.CERTAIN:
             self._place = None

@@ -29,11 +29,15 @@ _NARROWINGS = 2
 _MAX_WIDENINGS = 25
 _MAX_CACHED = 20_000
 
+# The inputs of the recursive calls, the outcome, and whether the assumptions cover both.
+_Attempt = tuple[Compound, Outcome, bool]
+
 
 @dataclass
 class _Loop:
     assumed: Outcome = NEVER
     inputs_seen: Value = None
+    uses: int = 0  # of the assumption
 
 
 class Inference:
@@ -52,7 +56,6 @@ class Inference:
         self._loops: dict[Code, _Loop] = {}
         self._doubts_at_entry: dict[Code, list[int]] = {}
         self._doubts = 0  # the undecided guards that the current call lies behind
-        self._assumptions_used = 0
         if len(self._known) > _MAX_CACHED:
             self._known.clear()
 
@@ -100,7 +103,7 @@ class Inference:
             return self.anything
         if (loop := self._loops.get(code)) is not None:
             loop.inputs_seen = join(loop.inputs_seen, inputs)
-            self._assumptions_used += 1
+            loop.uses += 1
             return loop.assumed
         recording = self._recorder is not None
         if (inputs, recording) in self._known:
@@ -111,19 +114,20 @@ class Inference:
             inputs = self._general[code] = join(self._general.get(code), inputs, widen=True)
             if (inputs, recording) in self._known:
                 return self._known[inputs, recording]
-        entries, assumptions_used = (
-            self._doubts_at_entry.setdefault(code, []),
-            self._assumptions_used,
-        )
+        entries, uses = self._doubts_at_entry.setdefault(code, []), self._assumptions_used()
         if entries and (too_many or entries[-1] != self._doubts):
             outcome: Outcome = yield self._fixpoint(code, inputs)
         else:
             entries.append(self._doubts)
             outcome = yield self._apply(code, inputs)
             entries.pop()
-        if assumptions_used == self._assumptions_used or not self._loops:
+        if uses == self._assumptions_used():
             self._known[inputs, recording] = outcome
         return outcome
+
+    def _assumptions_used(self) -> int:
+        """Of the fixpoints that are not found yet. What rests on those must not be kept."""
+        return sum(loop.uses for loop in self._loops.values())
 
     def _apply(self, code: Code, inputs: Compound) -> Recursion[Outcome]:
         checkpoint()
@@ -139,21 +143,26 @@ class Inference:
         loop = self._loops[code] = _Loop()
         recorder, self._recorder = self._recorder, None
 
-        def attempt(
-            inputs: Compound, assumed: Outcome
-        ) -> Recursion[tuple[Compound, Outcome, bool]]:
+        def attempt(inputs: Compound, assumed: Outcome) -> Recursion[_Attempt]:
             loop.assumed, loop.inputs_seen = assumed, None
             found = (yield self._apply(code, inputs)).unfinished()
             seen = join(first, loop.inputs_seen)
             return seen, found, join(inputs, seen) is inputs and assumed.join(found) == assumed
 
-        inputs, assumed, turn = first, NEVER, 0
-        while not (result := (yield attempt(inputs, assumed)))[2]:
-            turn += 1
-            inputs = join(inputs, result[0], widen=turn > _PLAIN_JOINS)
-            assumed = assumed.join(result[1], widen=turn > _PLAIN_JOINS + 1)
-            if turn > _MAX_WIDENINGS:
-                inputs, assumed = compound(TUPLE, UNKNOWN, UNKNOWN), assumed.join(self.anything)
+        def ascend(inputs: Compound) -> Recursion[tuple[Compound, Outcome, _Attempt]]:
+            assumed, turn = NEVER, 0
+            while not (result := (yield attempt(inputs, assumed)))[2]:
+                turn += 1
+                inputs = join(inputs, result[0], widen=turn > _PLAIN_JOINS)
+                assumed = assumed.join(result[1], widen=turn > _PLAIN_JOINS + 1)
+                if turn > _MAX_WIDENINGS:
+                    inputs, assumed = compound(TUPLE, UNKNOWN, UNKNOWN), assumed.join(self.anything)
+            return inputs, assumed, result
+
+        inputs, assumed, result = yield from ascend(first)
+        if result[0] is not inputs:
+            # A tail call hands the assumed outcome back, so that narrows only by starting afresh.
+            inputs, assumed, result = yield from ascend(result[0])
         for _ in range(_NARROWINGS):
             candidate = result[:2]
             if candidate == (inputs, assumed) or not (result := (yield attempt(*candidate)))[2]:
@@ -161,7 +170,8 @@ class Inference:
             inputs, assumed = candidate
         self._recorder = recorder
         if recorder is not None:
-            yield attempt(inputs, assumed)
+            recorded = (yield attempt(inputs, assumed))[1]
+            assumed = replace(assumed, marks=assumed.marks | recorded.marks)
         del self._loops[code]
         return assumed
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from flint import arb
 
 from surebound.builtins import Distribution, Function
-from surebound.builtins.domain import Builtin
+from surebound.builtins.domain import Builtin, Domain
 from surebound.code.values import Value
 from surebound.language.syntax import Comparison
 from surebound.types.lattice import Range, as_range
@@ -27,6 +27,7 @@ from surebound_solver.numbers.interval import (
     ZERO,
     Interval,
     is_moderate,
+    negated,
 )
 
 
@@ -68,12 +69,18 @@ class _Arguments:
     def risk(self, builtin: Builtin, skip: int = 0) -> Risk:
         if not builtin.requirement:
             return Risk.NONE
-        domain = builtin.domain(*self.expressions[skip:])
+        try:
+            return self._risk_in(builtin.domain(*self.expressions[skip:]))
+        except TooLarge:
+            return Risk.UNPROVED
+
+    def _risk_in(self, domain: Domain) -> Risk:
         risks = [Risk.NONE]
         for margin in (*domain.positive, *domain.nonnegative):
             risks.append(self._sign_risk(margin, strict=margin in domain.positive))
         for value in domain.nonzero:
-            risks.append(self._sign_risk(value**2, strict=True))
+            risk = self._sign_risk(value**2, strict=True)
+            risks.append(Risk.LIKELY if risk is Risk.UNPROVED and value in self.integers else risk)
         for value in domain.integer:
             exact = value.rational is not None
             risks.append(
@@ -146,21 +153,29 @@ def observe(distribution: Distribution, values: tuple[Value, ...]) -> tuple[Inte
     inside = given.values.meet(_support(distribution, arguments, 1))
     if risk is Risk.CERTAIN or inside is None:
         return ZERO, risk
+    limits = UNIT if distribution.discrete else NONNEGATIVE
+    try:
+        return _density(distribution, arguments, inside).clamp(limits), risk
+    except TooLarge:
+        return limits, risk
+
+
+def _density(distribution: Distribution, arguments: _Arguments, inside: Interval) -> Interval:
+    """`inside` is the part of the observed value's range that may be in the support."""
     x, *parameters = arguments.expressions
+    least, greatest = distribution.support(*parameters)
+    margins = [end for end in (least and x - least, greatest and greatest - x) if end]
     if distribution.discrete:
         counts = [x, *distribution.domain(*parameters).integer]
         if any(count.rational is None for count in counts):
-            return UNIT, risk
-        if not given.integer:
-            return ZERO, risk
+            return UNIT
+        if x not in arguments.integers or any(margin.offset < 0 for margin in margins):
+            return ZERO
+        return arguments.enclose_density(distribution.density(x, *parameters))
+    always_inside = all(arguments.enclose(margin).lower > 0 for margin in margins)
     arguments.ranges[0] = inside
     density = arguments.enclose_density(distribution.density(x, *parameters))
-    least, greatest = distribution.support(*parameters)
-    margins = [end for end in (least and x - least, greatest and greatest - x) if end]
-    arguments.ranges[0] = given.values
-    if not all(arguments.enclose(margin).lower > 0 for margin in margins):
-        density = density.hull(ZERO)
-    return density.clamp(UNIT if distribution.discrete else NONNEGATIVE), risk
+    return density if always_inside else density.hull(ZERO)
 
 
 OPPOSITE: dict[Comparison, Comparison] = {
@@ -201,7 +216,9 @@ def narrowed(real: Value, limits: Interval, strict: bool = False) -> Value:
     """The part of a real within limits; with `strict`, off the limits' ends if it is an integer."""
     known = as_range(real)
     if known.integer:
-        limits = Interval(-_floor(-limits.lower, strict), _floor(limits.upper, strict))
+        limits = Interval(
+            negated(_floor(negated(limits.lower), strict)), _floor(limits.upper, strict)
+        )
     values = known.values.meet(limits)
     return values and (real if type(real) is Expr else replace(known, values=values))
 
