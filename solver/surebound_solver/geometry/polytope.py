@@ -83,6 +83,8 @@ class Polytope:
 
     def intersection(self, rows: Sequence[Vector]) -> Polytope | None:
         """The part in all the half-spaces, if it has volume. cddlib enumerates many at once."""
+        # A facet must be named once, or it is integrated over twice; and 0 >= 0 is no facet.
+        rows = [primitive(row) for row in rows if any(row)]
         if len(rows) < 3:
             polytope: Polytope | None = self
             for row in rows:

@@ -14,9 +14,9 @@ from flint import fmpq
 from surebound_solver.integration.grid import Cut, Grid
 from surebound_solver.integration.jobs import Job
 from surebound_solver.integration.location import locate
-from surebound_solver.integration.tally import Scaled, Tally, spread_over, widened
+from surebound_solver.integration.tally import Scaled, Tally, common_exponent, spread_over, widened
 from surebound_solver.integration.workers import Workers
-from surebound_solver.numbers.batch import ROUNDING, Floats
+from surebound_solver.numbers.batch import ROUNDING
 from surebound_solver.numbers.interval import ZERO, Interval
 
 _MAX_STRIPS = 1 << 16
@@ -43,7 +43,7 @@ class Convolution(Job):
         )
         self._division = 1
         self._exhausted = False
-        self._grids: dict[tuple[int, int, int], Grid] = {}
+        self._grids: dict[tuple[fmpq, int, int], Grid] = {}
 
     @property
     def tally(self) -> Tally:
@@ -77,7 +77,7 @@ class Convolution(Job):
         for summand, span in zip(self._summands, spans, strict=True):
             first, last = math.floor(span[0] / float(step)), math.ceil(span[1] / float(step)) + 1
             strips = self._grids.setdefault(
-                (division, first, last), Grid(Cut(step * k) for k in range(first, last + 1))
+                (step, first, last), Grid(Cut(step * k) for k in range(first, last + 1))
             )
             starts.append(first)
             tallies.append(tally_of(summand, strips, accuracy))
@@ -123,13 +123,14 @@ class Convolution(Job):
 
 
 def _convolved(sides: list[Scaled]) -> Scaled:
-    up = sides[0].up
-    exponents = [side.magnitude() or 0 for side in sides]
+    cores = (Scaled(side.values[1:-2], side.exponent, side.up) for side in sides)
+    return reduce(_convolve_pair, cores)
 
-    def convolve(left: Floats, right: Floats) -> Floats:
-        # Products can underflow, so an upper bound is never left at 0.
-        sums = np.convolve(left, right) + (1e-290 if up else -1e-290)
-        return widened(np.maximum(sums, 0.0), (len(left) + len(right)) * ROUNDING, up)
 
-    cores = (side.at(exponent)[1:-2] for side, exponent in zip(sides, exponents, strict=True))
-    return Scaled(reduce(convolve, cores), sum(exponents), up)
+def _convolve_pair(left: Scaled, right: Scaled) -> Scaled:
+    # Both are scaled to about 1 each time, or a long chain would overflow.
+    first, second = common_exponent([left]), common_exponent([right])
+    # Products can underflow, so an upper bound is never left at 0.
+    sums = np.convolve(left.at(first), right.at(second)) + (1e-290 if left.up else -1e-290)
+    margin = (len(left.values) + len(right.values)) * ROUNDING
+    return Scaled(widened(np.maximum(sums, 0.0), margin, left.up), first + second, left.up)

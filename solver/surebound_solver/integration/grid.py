@@ -11,7 +11,13 @@ import numpy as np
 from flint import arb, fmpq
 
 from surebound_solver.numbers.batch import Batch, Floats, Indices
-from surebound_solver.numbers.interval import Interval, binary_exponent, is_moderate, to_rational
+from surebound_solver.numbers.interval import (
+    Interval,
+    binary_exponent,
+    is_moderate,
+    neighbouring_floats,
+    to_rational,
+)
 
 
 class Cut(NamedTuple):
@@ -62,7 +68,7 @@ class Grid:
 
     @cached_property
     def edges(self) -> Batch:
-        ends = np.array([Interval.of(cut.value).floats() for cut in self.cuts]).reshape(-1, 2)
+        ends = np.array([neighbouring_floats(cut.value) for cut in self.cuts]).reshape(-1, 2)
         return Batch(ends[:, 0].copy(), ends[:, 1].copy())
 
     def reach_of_batch(self, values: Batch, has_atoms: bool) -> tuple[Indices, Indices]:

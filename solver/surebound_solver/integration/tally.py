@@ -19,6 +19,7 @@ from surebound_solver.numbers.interval import (
 )
 
 _SHIFT_LIMIT = 2200  # takes any float to 0 or to infinity
+_SUMMABLE = 1e290  # no sum of smaller floats overflows
 
 
 def widened(values: Floats, margin: float, up: bool) -> Floats:
@@ -93,10 +94,11 @@ def spread_over(first: Indices, last: Indices, masses: Floats, size: int) -> Flo
         starts = np.bincount(first[chosen], weights, size + 1)
         return np.cumsum(starts - np.bincount(last[chosen] + 1, weights, size + 1))[:size]  # type: ignore[return-value, unused-ignore]
 
-    finite = np.flatnonzero(np.isfinite(masses) & (masses > 0))
+    unbounded = ~(masses < _SUMMABLE)  # NaN too
+    finite = np.flatnonzero(~unbounded & (masses > 0))
     error = (len(finite) + size) * ROUNDING * masses[finite].sum()
     sums = np.where(running(None, finite) > 0, running(masses[finite], finite) + error, 0.0)
-    return np.where(running(None, np.flatnonzero(np.isinf(masses))) > 0, np.inf, sums)
+    return np.where(running(None, np.flatnonzero(unbounded)) > 0, np.inf, sums)
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,19 @@ def round_up(value: arb) -> float:
     return 0.0 - round_down(negated(value))
 
 
+def neighbouring_floats(value: fmpq) -> tuple[float, float]:
+    """The greatest float at most `value` and the least one at least it, at any precision."""
+    try:
+        nearest = float(value)
+    except OverflowError:
+        nearest = sys.float_info.max if value > 0 else -sys.float_info.max
+    exact = fmpq(*nearest.as_integer_ratio())
+    return (
+        nearest if exact <= value else math.nextafter(nearest, -math.inf),
+        nearest if exact >= value else math.nextafter(nearest, math.inf),
+    )
+
+
 def negated(value: arb) -> arb:
     return value.neg(exact=True)
 
