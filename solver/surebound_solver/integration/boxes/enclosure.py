@@ -91,7 +91,7 @@ class Enclosure:
         entries.append(_Entries(single, first[single], kept[0][single], kept[1][single]))
         shared = np.zeros(len(boxes), dtype=bool)
         if len(edges) > len(problem.constraints):
-            _blame_cut(cutting, edges[-1][1], masses, spans > 1)
+            self._blame_cut(cutting, edges[-1][1], masses, spans > 1)
             if not problem.plain:
                 shared = (spans > 1) & (spans <= _MAX_SHARED_CELLS)
                 entries += self._shared_cells(edges[-1][1], masses, inside, first, spans * shared)
@@ -146,7 +146,7 @@ class Enclosure:
             holds = margin.lower > 0 if constraint.strict else margin.lower >= 0
             upper[margin.upper <= 0 if constraint.strict else margin.upper < 0] = 0.0
             undecided = ~holds & (upper > 0)
-            _blame_cut(cutting, form, masses, undecided)
+            self._blame_cut(cutting, form, masses, undecided)
             if self._problem.plain:
                 missing += undecided
             elif len(chosen := np.flatnonzero(undecided)):
@@ -190,6 +190,16 @@ class Enclosure:
             before = below
         return entries
 
+    def _blame_cut(self, cutting: Floats, form: Linearised, masses: Masses, cut: Mask) -> None:
+        """A cut box is loose by the weight's variation and the cut's bend, and thins across it."""
+        if len(chosen := np.flatnonzero(cut)):
+            extents = form.extents[:, chosen]
+            steepness = extents.sum(axis=0) + 1e-300
+            own = np.minimum(masses.variation[:, chosen], 1.0) + form.errors[:, chosen] / steepness
+            # Without shares, all of a cut box's mass is in doubt.
+            across = np.minimum(own, 1.0).sum(axis=0) + (1.0 if self._problem.plain else 1e-3)
+            cutting[:, chosen] += own + across * extents / steepness
+
     def _side_to_halve(self, frame: Frame, blame: Floats) -> Indices:
         boxes = frame.boxes
         freshness = 1.0 / (1 + boxes.splits)
@@ -200,16 +210,6 @@ class Enclosure:
         middles = boxes.middles(self._problem)
         can_halve = (boxes.lower < middles) & (middles < boxes.upper) & (boxes.splits < 400)
         return np.where(can_halve.any(axis=0), np.where(can_halve, priority, -1).argmax(axis=0), -1)
-
-
-def _blame_cut(cutting: Floats, form: Linearised, masses: Masses, cut: Mask) -> None:
-    """A cut box is loose by the weight's variation and the cut's bend, and thins across the cut."""
-    if len(chosen := np.flatnonzero(cut)):
-        extents = form.extents[:, chosen]
-        steepness = extents.sum(axis=0) + 1e-300
-        own = np.minimum(masses.variation[:, chosen], 1.0) + form.errors[:, chosen] / steepness
-        across = np.minimum(own, 1.0).sum(axis=0) + 1e-3
-        cutting[:, chosen] += own + across * extents / steepness
 
 
 def _weighted(
