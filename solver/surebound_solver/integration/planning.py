@@ -10,7 +10,8 @@ from itertools import pairwise
 from flint import fmpq
 
 from surebound_solver.effort import TooLarge
-from surebound_solver.expressions.graph import ZERO, Expr, combination
+from surebound_solver.expressions.algebra import kinks
+from surebound_solver.expressions.graph import ZERO, Expr, combination, ordered
 from surebound_solver.integration.boxes.problem import problems
 from surebound_solver.integration.boxes.refinement import BoxJob
 from surebound_solver.integration.convolution import Convolution, Summand
@@ -35,6 +36,7 @@ from surebound_solver.numbers.interval import ONE, UNIT, Interval
 
 _MAX_JOINT_VARIABLES = 3  # beyond, independent parts of a sum are integrated apart
 _MAX_BOX_VARIABLES = 30
+_MAX_QUADRATURE_NODES = 600
 _MAX_CACHED = 2000
 
 
@@ -152,7 +154,7 @@ def _connected_job(measure: Measure, result: Expr, grid: Grid) -> Job:
         below = [fmpq(0), *density.cumulative([cut.value for cut in grid.cuts]), density.mass]
         masses = ((k, k, Interval.of(b - a)) for k, (a, b) in enumerate(pairwise(below)) if a != b)
         return Known(Tally.of(grid.size, masses))
-    if is_one_dimensional(measure) and result.linear:
+    if is_one_dimensional(measure) and result.linear and _suits_quadrature(measure):
         signed, own_grid = aligned(result, grid)
         sign = 1 if signed.index >= 0 or not signed.variables else -1
         return Quadrature(grid.size, list(stretches(measure, own_grid, sign)))
@@ -164,9 +166,19 @@ def _connected_job(measure: Measure, result: Expr, grid: Grid) -> Job:
         return box_job(measure, result, grid)
 
 
+def _suits_quadrature(measure: Measure) -> bool:
+    """Arb takes one point at a time, so a long smooth sum is quicker in batches of boxes."""
+    is_short = len(ordered([measure.log_weight])) <= _MAX_QUADRATURE_NODES
+    return (
+        is_short
+        or bool(kinks(measure.log_weight))
+        or any(len(b.density.pieces) > 4 for b in measure.blocks)
+    )
+
+
 def _cell_by_cell(measure: Measure, result: Expr, grid: Grid) -> Job | None:
     """Where fixing the result's cell leaves an integral in one variable at most."""
-    if not result.variables:
+    if not result.variables or not _suits_quadrature(measure):
         return None
     first, last = reach_of(measure, result, grid)
     parts: list[Stretch] = []

@@ -133,7 +133,8 @@ class Boxes:
     def __getitem__(self, chosen: Mask | Indices | slice) -> Boxes:
         # Indexing the second axis would lay the result out by boxes, not by sides.
         places = np.arange(len(self))[chosen]
-        return Boxes(*(side.take(places, axis=1) for side in (self.lower, self.upper, self.splits)))
+        lower, upper = self.lower.take(places, axis=1), self.upper.take(places, axis=1)
+        return Boxes(lower, upper, self.splits.take(places, axis=1))
 
     @staticmethod
     def join(parts: Sequence[Boxes]) -> Boxes:

@@ -117,7 +117,7 @@ class BoxJob(Job):
             if not wave:
                 return count > start
             chosen, others = order[:wave], order[wave:]
-            halves = self._assess(leaves.boxes[chosen].halved(self._problem, leaves.along[chosen]))
+            halves = self._assess(self._divided(leaves.boxes[chosen], leaves.along[chosen]))
             self._leaves = _Leaves(
                 Boxes.join([leaves.boxes[others], halves.boxes]),
                 np.append(leaves.log_gap[others], halves.log_gap),
@@ -125,6 +125,16 @@ class BoxJob(Job):
                 np.append(leaves.along[others], halves.along),
             )
         return True
+
+    def _divided(self, boxes: Boxes, along: Indices) -> Boxes:
+        """Halved; on a line, several times over, as a small batch costs as much as a full one."""
+        boxes = boxes.halved(self._problem, along)
+        while len(self._problem.axes) == 1 and len(boxes) < 4 * _SMALLEST_WAVE and not self._limit:
+            middles = boxes.middles(self._problem)
+            if not ((boxes.lower < middles) & (middles < boxes.upper)).all():
+                break
+            boxes = boxes.halved(self._problem, np.zeros(len(boxes), dtype=np.intp))
+        return boxes
 
     def _search_shards(self, excess: float, workers: Workers) -> None:
         if not self._shards:
