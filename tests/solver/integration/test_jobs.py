@@ -133,6 +133,14 @@ CURVED = {
         grid_of(7),
         lambda t: clip(t) ** 4 / 6,
     ),
+    "score undefined where two guards are undecided": Case(
+        measure_of(
+            uniform(-2, 2), uniform(-2, 2), where=[x - y**3, x + y**3], scores=[x * exp(-(x**2))]
+        ),
+        x,
+        grid_of(-10, -5, 10),
+        lambda t: special.gammainc(7 / 6, clip(t, 0, 2) ** 2) * math.gamma(7 / 6) / 16,
+    ),
     "kink across the boxes": Case(
         measure_of(uniform(), uniform(), scores=[absolute(x - y)]),
         x,

@@ -222,8 +222,12 @@ def _weighted(
         total, even = masses.total.select(owners[partial]), masses.even.select(owners[partial])
         to_lower = (even - Batch(total.lower, total.lower)).exp()
         to_upper = (even - Batch(total.upper, total.upper)).exp()
-        from_below = np.fmax(least * to_lower.lower, 1 - (1 - least + _MARGIN) * to_lower.upper)
-        from_above = np.fmin(most * to_upper.upper, 1 - (1 - most - _MARGIN) * to_upper.lower)
+        # Where the integrand is undefined, the complement has no mass to subtract.
+        regular = masses.regular[owners[partial]]
+        rest_at_most = np.where(regular, (1 - least + _MARGIN) * to_lower.upper, 1.0)
+        rest_at_least = np.where(regular, (1 - most - _MARGIN) * to_upper.lower, 0.0)
+        from_below = np.fmax(least * to_lower.lower, 1 - rest_at_most)
+        from_above = np.fmin(most * to_upper.upper, 1 - rest_at_least)
         lower[partial] = np.clip(np.fmax(from_below, 0.0) * (1 - _MARGIN) - _MARGIN, 0.0, 1.0)
         upper[partial] = np.clip(np.fmin(from_above, 1.0) * (1 + _MARGIN) + _MARGIN, _MARGIN, 1.0)
     return lower, upper

@@ -52,6 +52,7 @@ class Masses:
 
     total: Batch
     even: Batch
+    regular: Mask  # the integrand is defined all over the box; else these bound only where it is
     variation: Floats  # axes by boxes: how much the log integrand changes along each side
     blame: Floats  # axes by boxes: each axis's part in the width of `total`
 
@@ -121,7 +122,7 @@ class MassEnclosure:
         lost = np.flatnonzero(np.isinf(total.upper) & np.isinf(frame.half_widths).any(axis=0))
         if len(lost) and slopes:
             total.upper[lost] = self._tails.log_upper(boxes.lower[:, lost], boxes.upper[:, lost])
-        return Masses(total, even, variation, blame)
+        return Masses(total, even, np.broadcast_to(regular, len(boxes)), variation, blame)
 
     def _by_priors(
         self, frame: Frame, score: Batch, densities: list[Batch], log_widths: list[Batch]
