@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from surebound.language.model import Model
     from surebound.language.reading import load, parse
     from surebound.report.json_reading import load_result
+    from surebound.result import Bin, Bounds, Result
     from surebound.samplers.checking import check
     from surebound.samplers.simulating import simulate
     from surebound.samplers.simulation import Simulation
@@ -25,8 +26,11 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `import surebound` costs nothing.
 _MODULE_OF = {
+    "Bin": "surebound.result",
+    "Bounds": "surebound.result",
     "Check": "surebound.samplers.verdict",
     "Model": "surebound.language.model",
+    "Result": "surebound.result",
     "Simulation": "surebound.samplers.simulation",
     "analyse": "surebound.analysis",
     "check": "surebound.samplers.checking",
@@ -37,11 +41,14 @@ _MODULE_OF = {
 }
 
 __all__ = [
+    "Bin",
+    "Bounds",
     "Check",
     "DataError",
     "ImpossibleEvidenceError",
     "Model",
     "ModelError",
+    "Result",
     "Simulation",
     "SureboundError",
     "UsageError",

@@ -34,6 +34,7 @@ from surebound_solver.integration.workers import Workers
 from surebound_solver.numbers.interval import NONNEGATIVE, working_precision
 
 _HEARTBEAT_SECONDS = 1.0
+_ONE_AT_A_TIME = threading.RLock()  # Z3's context and Arb's precision belong to the process
 
 
 def analyse(
@@ -66,6 +67,7 @@ def analyse(
         options.positive("timeout", timeout),
     )
     with contextlib.ExitStack() as stack:
+        stack.enter_context(_ONE_AT_A_TIME)
         stack.enter_context(working_precision())
         deadline = stack.enter_context(time_limit(timeout))
         interrupts = stack.enter_context(_catching_interrupts(deadline))

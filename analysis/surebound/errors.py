@@ -6,15 +6,7 @@ from surebound.source import Source, Span
 
 
 class SureboundError(Exception):
-    """A fault in a model, in samples or in a call."""
-
-
-class UsageError(SureboundError):
-    """An argument that makes no sense."""
-
-
-class ModelError(SureboundError):
-    """A fault in a model, with its place where it has one."""
+    """A fault in a model, in samples or in a call, with its place where it has one."""
 
     def __init__(self, message: str, source: Source | None = None, span: Span | None = None):
         super().__init__(message, source, span)
@@ -31,9 +23,17 @@ class ModelError(SureboundError):
         return f"{self.source.name}:{line}:{column}: {self.message}"
 
 
+class UsageError(SureboundError):
+    """An argument that makes no sense."""
+
+
+class ModelError(SureboundError):
+    """A fault in a model."""
+
+
 class ImpossibleEvidenceError(ModelError):
     """The evidence is proved to be 0, so there is no posterior."""
 
 
 class DataError(SureboundError):
-    """A fault in samples or data. The message starts with its place."""
+    """A fault in samples or data."""

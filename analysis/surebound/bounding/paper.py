@@ -13,10 +13,10 @@ from surebound.bounding.bins import Question
 from surebound.bounding.ledger import Account, Entry
 from surebound.bounding.method import Method
 from surebound.bounding.snapshot import Obstacle, Snapshot
-from surebound.code.instructions import Program
+from surebound.code.instructions import Draw, Program
 from surebound.code.values import symbolic_reals
 from surebound.explore.explorer import MAX_SIZE, Explorer
-from surebound.explore.outlook import Prospect, runs_ahead
+from surebound.explore.outlook import Prospect, mass_ahead, runs_ahead
 from surebound.explore.state import State
 from surebound.language.model import Settings
 from surebound_solver.effort import OutOfTime, TooLarge, checkpoint, seconds_left, time_limit
@@ -93,7 +93,7 @@ class PaperMethod(Method):
         explorer, states = self.explorer, []
         try:
             with time_limit(seconds_left() * _EXPLORING_SHARE):
-                while states := [s for s in explorer.waiting if s.steps <= self._settings.depth]:
+                while states := [s for s in explorer.waiting if self._goes_on(s)]:
                     if (
                         sum(s.size for pool in (explorer.waiting, explorer.finished) for s in pool)
                         > MAX_SIZE
@@ -105,6 +105,10 @@ class PaperMethod(Method):
         except OutOfTime:
             self._cut_short = True
         return states
+
+    def _goes_on(self, state: State) -> bool:
+        spent = isinstance(state.place, Draw) and mass_ahead(state).upper < state.mass.upper * 1e-20
+        return state.steps <= self._settings.depth and not spent
 
     def _refine_once(self) -> None:
         for job in sorted(self.ledger.jobs, key=lambda job: job.tally.gap(), reverse=True):

@@ -24,7 +24,7 @@ from surebound_solver.measures.families import (
     beta_density,
     gamma_density,
     normal_density,
-    normal_probability,
+    truncated_normal_density,
 )
 from surebound_solver.measures.measure import Measure
 
@@ -125,10 +125,7 @@ _TABLE = (
         domain=lambda mean, sd, left, right: Domain(positive=(sd, right - left)),
         is_defined=lambda mean, sd, left, right: np.greater(sd, 0) & np.less(left, right),
         support=lambda mean, sd, left, right: (left, right),
-        density=lambda x, mean, sd, left, right: (
-            normal_density(x, mean, sd)
-            / normal_probability((left - mean) / sd, (right - mean) / sd)
-        ),
+        density=truncated_normal_density,
         draw=draws.truncated_normal,
         sample=lambda rng, *given: _truncnorm().ppf(
             rng.random(np.broadcast(*given).shape), **_truncated_normal(*given)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 
-from surebound.errors import ModelError, SureboundError
+from surebound.errors import SureboundError
 from surebound.result import ModelWarning
 from surebound.source import Source, Span
 
@@ -12,7 +12,7 @@ _CONTEXT = 60  # characters of a long line that are shown on each side of the pl
 
 
 def error_text(error: SureboundError) -> str:
-    if not isinstance(error, ModelError) or error.source is None:
+    if error.source is None:
         return "\n".join(printable(line) for line in f"surebound: error: {error}".split("\n"))
     if error.span is None:
         return printable(f"{error.source.name}: error: {error.message}")

@@ -32,9 +32,9 @@ class ArrayTable(Table):
     def labels(self, column: int) -> Sequence[Any]:
         return [str(label) for label in self._arrays[column].ravel().tolist()]
 
-    def place(self, column: int, entry: int) -> str:
+    def error_at(self, column: int, entry: int, message: str) -> DataError:
         index = np.unravel_index(entry, self._arrays[column].shape)
-        return f"{self.name}, at index {', '.join(map(str, index))}"
+        return DataError(f"{self.name}, at index {', '.join(map(str, index))}: {message}")
 
 
 def as_array(values: Any, name: str) -> NDArray[Any]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from surebound.errors import DataError
+from surebound.source import Source, Span
 from surebound.tables import numerals
 from surebound.tables.layout import find_layout, may_be_decimal_commas, split
 from surebound.tables.table import Table
@@ -22,7 +23,7 @@ _QUOTED_LENGTH = 40
 
 class DelimitedTable(Table):
     def __init__(self, name: str, text: str):
-        self.name = name
+        self.name, self._source = name, Source(name, text)
         lines = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").split("\n")
         comments, filled = _sort_lines(lines)
         if not filled:
@@ -36,7 +37,7 @@ class DelimitedTable(Table):
         if not self._lines:
             raise DataError(f"{name}: found no numbers")
         if len(self._lines) > 1 and self._is_total(-1) and not self._is_total(-2):
-            raise DataError(f"{self.place(0, -1)}: this row seems to sum up the others; remove it")
+            raise self.error_at(0, -1, "this row seems to sum up the others; remove it")
         if len(self._lines) == 1 and len(self.numeric) > 2 and not any(self.headers):
             self._stand_row_upright()
 
@@ -51,8 +52,14 @@ class DelimitedTable(Table):
     def labels(self, column: int) -> Sequence[str]:
         return [cell.strip() for cell in self._cells(column)]
 
-    def place(self, column: int, entry: int) -> str:
-        return f"{self.name}:{self._indices[entry] + 1}"
+    def error_at(self, column: int, entry: int, message: str) -> DataError:
+        number = self._indices[entry]
+        line, start, end = self._source.line(number + 1), 0, 0
+        for cell in next(split([self._lines[entry]], self._layout.delimiter))[: column + 1]:
+            start = max(line.find(cell, min(end + 1, len(line)) if end else 0), 0)
+            end = start + len(cell)
+        offset = self._source.line_starts[number]
+        return DataError(message, self._source, Span(offset + start, offset + end))
 
     def _is_total(self, entry: int) -> bool:
         row = next(split([self._lines[entry]], self._layout.delimiter))
@@ -75,10 +82,9 @@ class DelimitedTable(Table):
         cells: list[str] = []
         for row in split(self._lines, self._layout.delimiter):
             if len(row) != width and (len(row) < needed or "".join(row[width:]).strip()):
-                raise DataError(
-                    f"{self.place(column, len(cells))}: expected {width} cells as in the other "
-                    f"rows, but {_quoted(self._lines[len(cells)])} has {len(row)}"
-                )
+                found = f"{_quoted(self._lines[len(cells)])} has {len(row)}"
+                message = f"expected {width} cells as in the other rows, but {found}"
+                raise self.error_at(0, len(cells), message)
             cells.append(row[column])
         return cells
 

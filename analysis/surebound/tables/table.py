@@ -38,8 +38,8 @@ class Table(ABC):
         """A column that need not hold numbers."""
 
     @abstractmethod
-    def place(self, column: int, entry: int) -> str:
-        """Where an entry of a flattened column stands, for the start of a message."""
+    def error_at(self, column: int, entry: int, message: str) -> DataError:
+        """An error that says where an entry of a flattened column stands."""
 
     def exact(self, column: int) -> list[fmpq]:
         numbers = []
@@ -51,7 +51,7 @@ class Table(ABC):
         return numbers
 
     def fault(self, column: int, entry: int, problem: str) -> DataError:
-        return DataError(f"{self.place(column, entry)}: {self.title(column)} {problem}")
+        return self.error_at(column, entry, f"{self.title(column)} {problem}")
 
     def title(self, column: int) -> str:
         return f"column {self._key(column)}"

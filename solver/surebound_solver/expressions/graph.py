@@ -6,6 +6,7 @@ A rewrite may make an expression defined in more places (x/x is 1), never in few
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
@@ -115,6 +116,7 @@ class Expr:
 Operand = Expr | fmpq | int
 
 _shared: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+_sharing = threading.Lock()
 _serials = itertools.count()
 
 
@@ -139,7 +141,8 @@ def _node(
             node.variables |= argument.variables
         node.linear = op == VARIABLE or (op == SUM and all(a.op == VARIABLE for a in arguments))
         node.rational = offset if op == SUM and not arguments else None
-        _shared[key] = node
+        with _sharing:  # an executor's threads must not make twins
+            node = _shared.setdefault(key, node)
     return node
 
 

@@ -18,7 +18,7 @@ from surebound_solver.expressions.functions import (
     normal_cdf,
     power,
 )
-from surebound_solver.expressions.graph import ONE, ZERO, Expr, product, variables_of
+from surebound_solver.expressions.graph import ONE, ZERO, Expr, call, product, variables_of
 from surebound_solver.numbers.interval import UNIT, Interval
 
 
@@ -41,6 +41,16 @@ def normal_probability(lower: Expr, upper: Expr) -> Expr:
     if not lower.variables and enclose_constant(lower).lower > 0:
         return normal_cdf(-lower) - normal_cdf(-upper)
     return normal_cdf(upper) - normal_cdf(lower)
+
+
+def truncated_normal_density(x: Expr, mean: Expr, sd: Expr, left: Expr, right: Expr) -> Expr:
+    a, b = (left - mean) / sd, (right - mean) / sd
+    if not a.variables | b.variables:
+        return normal_density(x, mean, sd) / normal_probability(a, b)
+    # The same probability as a product, which cancels in neither tail.
+    low, not_low, high, not_high = (call("log_normal_cdf", end) for end in (a, -a, b, -b))
+    inside = normal_cdf(b) * normal_cdf(-a) * (1 - exp(low - not_low - high + not_high))
+    return normal_density(x, mean, sd) / inside
 
 
 @dataclass(frozen=True, eq=False)
