@@ -36,8 +36,9 @@ class Distribution(Builtin):
     density: Callable[..., Expr]  # at a point of the support; the mass, if discrete
     draw: Callable[..., tuple[Measure | None, Expr]] | None = None  # if continuous
     tail: Callable[..., Expr] = lambda *_: ONE  # if discrete: at least P(value >= k)
-    # Which ends of the support have density 0 by convention, as the formula fails there.
-    open_ends: Callable[..., tuple[bool, bool]] = lambda *_: (False, False)
+    # The density goes as this power of the distance to each end of the support. Unless the power
+    # is 0, the density at the end itself is 0 by convention.
+    end_powers: Callable[..., tuple[Expr, Expr]] = lambda *_: (ZERO, ZERO)
     # On arrays of floats, for simulation:
     sample: Callable[..., Any]
     log_density: Callable[..., Any]
@@ -140,7 +141,7 @@ _TABLE = (
         domain=lambda a, b: Domain(positive=(a, b)),
         is_defined=lambda a, b: np.greater(a, 0) & np.greater(b, 0),
         support=lambda a, b: (ZERO, ONE),
-        open_ends=lambda a, b: (a is not ONE, b is not ONE),
+        end_powers=lambda a, b: (a - 1, b - 1),
         density=beta_density,
         draw=draws.beta,
         sample=lambda rng, a, b: rng.beta(a, b),
@@ -170,7 +171,7 @@ _TABLE = (
         domain=lambda shape, rate: Domain(positive=(shape, rate)),
         is_defined=lambda shape, rate: np.greater(shape, 0) & np.greater(rate, 0),
         support=lambda shape, rate: (ZERO, None),
-        open_ends=lambda shape, rate: (shape is not ONE, False),
+        end_powers=lambda shape, rate: (shape - 1, ZERO),
         density=gamma_density,
         draw=draws.gamma,
         sample=lambda rng, shape, rate: rng.gamma(shape, 1 / rate),

@@ -25,7 +25,8 @@ class Function(Builtin):
     compute: Callable[..., Any]  # on arrays of floats, for simulation
     # On intervals, where that is quicker than `build`, or `build` needs exact arguments.
     enclose: Callable[..., Interval] | None = None
-    keeps_integers: bool = False
+    # Whether integers from these intervals give an integer.
+    keeps_integers: Callable[..., bool] = lambda *_: False
     is_density: bool = False
     # For a piecewise function: a selector, and the values where it is at least 0 and below 0.
     cases: Callable[..., tuple[Expr, Expr, Expr]] | None = None
@@ -51,6 +52,10 @@ def _enclose_power(base: Interval, exponent: Interval) -> Interval:
     return size if base.lower >= 0 else size.hull(-size)
 
 
+def _always(*_: Interval) -> bool:
+    return True
+
+
 _NORMAL = DISTRIBUTIONS["normal"]
 
 _TABLE = (
@@ -61,7 +66,7 @@ _TABLE = (
         build=operator.neg,
         compute=np.negative,
         enclose=operator.neg,
-        keeps_integers=True,
+        keeps_integers=_always,
     ),
     Function(
         name="add",
@@ -70,7 +75,7 @@ _TABLE = (
         build=operator.add,
         compute=np.add,
         enclose=operator.add,
-        keeps_integers=True,
+        keeps_integers=_always,
     ),
     Function(
         name="sub",
@@ -79,7 +84,7 @@ _TABLE = (
         build=operator.sub,
         compute=np.subtract,
         enclose=operator.sub,
-        keeps_integers=True,
+        keeps_integers=_always,
     ),
     Function(
         name="mul",
@@ -87,7 +92,7 @@ _TABLE = (
         meaning="The product x * y.",
         build=operator.mul,
         compute=np.multiply,
-        keeps_integers=True,
+        keeps_integers=_always,
     ),
     Function(
         name="div",
@@ -143,7 +148,7 @@ _TABLE = (
         meaning="The absolute value of x.",
         build=symbolic.absolute,
         compute=np.abs,
-        keeps_integers=True,
+        keeps_integers=_always,
         cases=lambda x: (x, x, -x),
     ),
     Function(
@@ -152,7 +157,7 @@ _TABLE = (
         meaning="The smaller of x and y.",
         build=symbolic.minimum,
         compute=np.minimum,
-        keeps_integers=True,
+        keeps_integers=_always,
         cases=lambda x, y: (y - x, x, y),
     ),
     Function(
@@ -161,7 +166,7 @@ _TABLE = (
         meaning="The larger of x and y.",
         build=symbolic.maximum,
         compute=np.maximum,
-        keeps_integers=True,
+        keeps_integers=_always,
         cases=lambda x, y: (x - y, x, y),
     ),
     Function(
@@ -174,6 +179,7 @@ _TABLE = (
         build=symbolic.power,
         compute=np.float_power,
         enclose=_enclose_power,
+        keeps_integers=lambda x, y: y.lower >= 0,
     ),
     Function(
         name="sigmoid",

@@ -7,9 +7,16 @@ from collections.abc import Iterable, Sequence
 from surebound.builtins import Distribution
 from surebound.builtins.domain import Domain
 from surebound.language.syntax import Comparison
-from surebound_solver.expressions.algebra import has_no_atoms, is_almost_never_zero
-from surebound_solver.expressions.graph import Expr
+from surebound_solver.expressions.algebra import (
+    has_no_atoms,
+    is_almost_never_zero,
+    kinks,
+    with_sides_taken,
+)
+from surebound_solver.expressions.graph import ZERO, Expr
 from surebound_solver.measures.measure import Constraint, Measure
+
+_MAX_KINKS = 6
 
 
 class Undecided(Exception):
@@ -91,13 +98,31 @@ class Guards:
             return []
         least, greatest = distribution.support(*parameters)
         margins = (least and x - least, greatest and greatest - x)
-        pairs = zip(margins, distribution.open_ends(*parameters), strict=True)
-        for margin, strict in pairs:
+        for margin, power in zip(margins, distribution.end_powers(*parameters), strict=True):
             if margin is not None:
-                if not (parts := self.split(measure, Constraint(margin, strict))[0]):
+                is_open = power is not ZERO
+                if is_open and all(self._split_at_zero(measure, e)[0] for e in (power, margin)):
+                    raise Undecided
+                if not (parts := self.split(measure, Constraint(margin, is_open))[0]):
                     return []
                 measure = parts[0]
         return [measure]
+
+    def at_kink(self, measure: Measure, values: list[Expr]) -> list[tuple[Measure, list[Expr]]]:
+        """The sides of one `abs` or `max` in the values, each with it resolved; or none.
+
+        A score keeps its kinks whole, but a flat side of one is an atom, which ranges cannot place.
+        """
+        found = dict(kink for value in values if not value.linear for kink in kinks(value))
+        if not 0 < len(found) <= _MAX_KINKS:
+            return []
+        node, selector = next(iter(found.items()))
+        sides = zip(self.split(measure, Constraint(selector, False)), (True, False), strict=True)
+        return [
+            (part, [with_sides_taken(value, {node: holds}) for value in values])
+            for side, holds in sides
+            for part in side
+        ]
 
 
 def is_integer(measure: Measure, value: Expr) -> bool:

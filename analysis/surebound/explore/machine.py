@@ -8,7 +8,7 @@ from surebound.builtins.domain import Builtin, Domain
 from surebound.code import instructions as ops
 from surebound.code.instructions import Instruction, Program, Registers, read
 from surebound.code.values import AFFINE, HALT, NIL, Compound, Value, compound
-from surebound.explore.guards import Guards
+from surebound.explore.guards import Guards, Undecided
 from surebound.explore.state import FINISHED, State
 from surebound.types.outcome import Mark
 from surebound_solver.effort import checkpoint
@@ -94,11 +94,33 @@ class Machine:
                     continue
             progress.work += 1
             checkpoint()
-            run.steps += instruction.steps
-            following = self._execute(run, instruction, read(run.registers, instruction.operands))
+            following = self._step(run, instruction)
             alone = alone and len(following) <= 1
             runs += following
         return progress
+
+    def _step(self, run: _Run, instruction: Instruction) -> list[_Run]:
+        operands = read(run.registers, instruction.operands)
+        ends = type(instruction) is ops.Return and run.frame is HALT
+        if (ends or type(instruction) is ops.Branch) and (sides := self._at_kink(run, operands)):
+            return sides
+        run.steps += instruction.steps
+        try:
+            return self._execute(run, instruction, operands)
+        except Undecided:
+            run.steps -= instruction.steps
+            if sides := self._at_kink(run, operands):
+                return sides
+            raise
+
+    def _at_kink(self, run: _Run, operands: list[Expr]) -> list[_Run]:
+        """Runs that try the same instruction again, with one kink fewer in its operands."""
+        sides = []
+        for measure, values in self._guards.at_kink(run.measure, operands):
+            sides.append(run.fork(measure))
+            pairs = zip(run.instruction.operands, values, strict=True)
+            sides[-1].registers.update(pair for pair in pairs if type(pair[0]) is int)
+        return sides
 
     def _execute(self, run: _Run, instruction: Instruction, operands: list[Value]) -> list[_Run]:
         match instruction:

@@ -106,7 +106,9 @@ def compute(
 ) -> tuple[Value, Risk]:
     exact = all(type(value) is Expr for value in values)
     ranges = [as_range(value) for value in values]
-    integer = function.keeps_integers and all(r.integer for r in ranges)
+    integer = all(r.integer for r in ranges) and function.keeps_integers(
+        *(r.values for r in ranges)
+    )
     if function.enclose and not exact and not function.requirement:
         return Range(function.enclose(*(r.values for r in ranges)), integer), Risk.NONE
     try:
@@ -115,7 +117,7 @@ def compute(
         if risk is Risk.CERTAIN:
             return None, risk
         if function.enclose and not exact:
-            return Range(function.enclose(*(r.values for r in ranges))), risk
+            return Range(function.enclose(*(r.values for r in ranges)), integer), risk
         result = function.build(*arguments.expressions)
     except TooLarge:
         return Range(NONNEGATIVE if function.is_density else REALS, integer), Risk.UNPROVED

@@ -121,7 +121,7 @@ def is_almost_never_zero(expression: Expr, range_of: RangeOf, depth: int = 6) ->
     if depth == 0:
         return False
     inner = (is_almost_never_zero(a, range_of, depth - 1) for a in expression.arguments)
-    if expression.op in (PRODUCT, "abs"):
+    if expression.op in (PRODUCT, "abs", "max"):
         return all(inner)
     if expression.op == "log":
         return is_almost_never_zero(expression.arguments[0] - 1, range_of, depth - 1)

@@ -18,6 +18,7 @@ def stuck_places(text):
         "letrec f a b = if sample < 0.5 then sqrt(b - a) else f (a + 1) (b + 2) in f 0 0",
         "let x = sample in let y = sample in sample uniform(x * y, x)",
         "let x = sample in 1 / (exp(x) - 3 * x * x)",
+        "let x = sample in observe 0 from geometric(min(2 * x, 1)); x",
     ],
 )
 def test_no_run_gets_stuck(text):

@@ -70,3 +70,35 @@ def test_a_square_in_an_open_runs_score_has_a_sign(square, value):
     ratio = 2 - math.sqrt(3)  # the walk ends at n with probability ratio^|n| / sqrt(3)
     masses = [sum(ratio**k * math.exp(value(n)) for n in {k, -k}) / 3**0.5 for k in range(40)]
     assert_matches(result, from_masses(masses), 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("body", "masses"),
+    [
+        ("observe 0 from gamma(max(2 * x, 1), 1); x", [0.5, 0]),
+        ("observe 1 from beta(3, max(2 * x, 1)); x", [1.5, 0]),
+        ("score(if max(x, 0.5) <= 0.5 then 1 else 2); x", [0.5, 1]),
+        ("observe (if min(x, 0.5) == 0.5 then 1 else 0) from bernoulli(0.2); x", [0.4, 0.1]),
+        ("observe max(x - 0.5, 0) from bernoulli(0.2); x", [0.4, 0]),
+        ("score(min(x, 0.5))", [0.125, 0.25]),
+        ("let n = score(min(200 * x, 100)) in sample binomial(n, 1) / 200", [0, 50]),
+        ("score(max(0.5 - x, 0)); if x < 0.5 then 0 else 1", [0.125, 0]),
+    ],
+)
+def test_the_flat_side_of_a_kink_in_a_score_is_an_atom(body, masses):
+    result = analyse("let x = sample in " + body, bins=(0, 1, 0.5), timeout=10)
+    for each, mass in zip(result.bins, masses, strict=True):
+        assert_contains(each, mass / sum(masses))
+    assert_contains(result.log_evidence, math.log(sum(masses)))
+    assert result.converged
+
+
+def test_a_shape_that_may_be_one_may_have_density_at_zero():
+    result = analyse("observe 0 from gamma(log(4) / log(2) - 1, 3); 1", bins=(0, 2, 1))
+    assert_contains(result.log_evidence, math.log(3))
+
+
+def test_a_power_of_integers_gets_a_bin_for_each_value():
+    result = analyse("pow(2, sample uniformint(0, 2))")
+    assert [each.left for each in result.bins] == [0.5, 1.5, 2.5, 3.5]
+    assert_matches(result, from_masses([0, 1 / 3, 1 / 3, 0, 1 / 3]), 1e-9)
