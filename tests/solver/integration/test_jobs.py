@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from flint import fmpq
 from scipy import special
@@ -25,7 +26,8 @@ from surebound_solver.integration.grid import Cut, Grid
 from surebound_solver.integration.jobs import Product
 from surebound_solver.integration.planning import Planner, aligned, box_job
 from surebound_solver.integration.quadrature import Quadrature, stretches
-from surebound_solver.measures.simplification import factor_on
+from surebound_solver.integration.workers import Workers
+from surebound_solver.measures.simplification import factor_on, simplify
 
 x, y, z = map(variable, range(3))
 HALF, THIRD = fmpq(1, 2), fmpq(1, 3)
@@ -211,3 +213,40 @@ def test_the_planner(name):
     case.check(
         Planner().job(case.measure, case.result, case.grid), 3e-3 if name in CURVED else 1e-9
     )
+
+
+def test_boxes_on_a_density_of_overlapping_polynomial_pieces():
+    # This leaves a density on (x + z, y + z) in several pieces, none of them a box.
+    measure = measure_of(uniform(), uniform(), uniform(), scores=[exp((x + z) * (y + z) / 4)])
+    measure, _ = simplify(measure, [])
+    assert len(measure.blocks[0].density.cells()) > 1
+
+    def given(shift):
+        return integral(
+            lambda s: (math.exp(s * (shift + 1) / 4) - math.exp(s * shift / 4)) * 4 / s,
+            shift,
+            shift + 1,
+        )
+
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    total = sum(
+        weight * given((node + 1) / 2) / 2 for node, weight in zip(nodes, weights, strict=True)
+    )
+    case = Case(measure, ZERO, grid_of(), lambda _: total)
+    case.check(boxes(case), 1e-3)
+
+
+@pytest.mark.parametrize("plain", [False, True])
+@pytest.mark.parametrize(
+    ("origin", "unit"),
+    [(0, fmpq(1, 10**140)), (0, fmpq(1, 10**320)), (0, 10**200), (0, 10**400), (10**15, THIRD)],
+    ids=["tiny", "subnormal", "huge", "beyond floats", "few floats inside"],
+)
+def test_boxes_stay_sound_where_floats_give_out(origin, unit, plain):
+    u, v = (x - origin) / unit, (y - origin) / unit
+    side = uniform(origin, origin + unit)
+    measure = measure_of(side, side, where=[1 - u**2 - v**2], scores=[v])
+    case = Case(measure, u, grid_of(3, 9), lambda t: (clip(t) - clip(t) ** 3 / 3) / 2)
+    job = boxes(case, plain=plain, limit=2000)
+    job.refine(1e-3, Workers())
+    case.check(job, math.inf)
