@@ -9,6 +9,7 @@ from flint import arb, fmpq
 
 from surebound.bounding.ledger import Entry
 from surebound.bounding.method import Method
+from surebound.code.instructions import Draw
 from surebound.code.values import Compound
 from surebound.explore.cycles import CycleWatch
 from surebound.explore.explorer import MAX_SIZE
@@ -25,6 +26,7 @@ from surebound_solver.numbers.interval import UNIT
 
 _SWEEP_SHARE = 0.75  # of the time left, so that what a sweep has found can still be bounded
 _ROUND_SHARE = 0.35
+_WORK_A_STATE = 1500
 _RECENT_SWEEPS = 8
 _INTEGRATED_STATES = 12  # in each round
 
@@ -42,6 +44,7 @@ class Frontier:
         self._method = method
         self._explorer, self._outlook = method.explorer, method.outlook
         self._prospects: dict[State, Prospect] = {}
+        self._parked: set[State] = set()
         self._integrated: set[State] = set()
         self._aside: list[Prospect] = []  # parts of states, cut off as negligible
         self._lost: list[Prospect] = []  # states whose sweep did not end
@@ -124,22 +127,24 @@ class Frontier:
     def explore(self, allowed: arb, work: int) -> None:
         """Sweeps until the cost of the waiting states is within `allowed`, or `work` is done."""
         explorer, pause = self._explorer, seconds_left() * (1 - _ROUND_SHARE)
-        stop = explorer.work + work
+        start = explorer.work
         self._recall_aside(allowed)
-        while not self.blocked and explorer.work < stop and seconds_left() >= pause:
+        while not self.blocked and seconds_left() >= pause:
             states = list(explorer.waiting)
-            if (
-                sum(state.size for state in states) + sum(s.size for s in explorer.finished)
-                > MAX_SIZE
-            ):
-                if not any(True for _ in explorer.finished):
-                    self.blocked = "there are too many paths to hold in memory"
+            # A snapshot types every waiting state, which must not outweigh the exploring.
+            if explorer.work - start >= max(work, min(len(states) * _WORK_A_STATE, 3 * work)):
                 return
-            if self._is_time_to_choose(states):
-                states = self._worth_exploring(allowed)
-            if not states:
+            finished = list(explorer.finished)
+            if sum(state.size for state in states + finished) > MAX_SIZE:
+                self.blocked = None if finished else "there are too many paths to hold in memory"
                 return
-            self._sweep(states)
+            going = [s for s in states if s not in self._parked and not isinstance(s.place, Draw)]
+            if not going or self._is_time_to_choose(going):
+                going = self._worth_exploring(allowed)
+                self._parked = set(states).difference(going)
+            if not going:
+                return
+            self._sweep(going)
 
     def _is_time_to_choose(self, states: list[State]) -> bool:
         """Typing costs more than a turn of a small loop, or a whole pass over a list of data."""
@@ -147,7 +152,7 @@ class Frontier:
             return True
         if len(states) == 1 and self._sweeps <= 2:
             return len(states[0].measure.variables) > 2 and self._method.program.longest_list < 50
-        return self._sweeps % (1 + self._sweeps // 16) == 0
+        return self._sweeps % (1 + self._sweeps // 16 + min(len(states) // 16, 24)) == 0
 
     def _estimate(self, state: State) -> Prospect:
         """Good enough to choose by: a recent state's type stands in for one of the same shape."""

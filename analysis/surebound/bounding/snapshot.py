@@ -45,7 +45,10 @@ class Snapshot:
     @cached_property
     def groups(self) -> Pair:
         """Below the bins, each bin, and above the bins."""
-        return self.posterior.of_groups(self.question.starts)
+        lower, upper = self.posterior.of_groups(self.question.starts)
+        if not (lower <= upper).all():
+            raise AssertionError("bounds crossed, so one of them is wrong")
+        return lower, upper
 
     @cached_property
     def gap(self) -> float:

@@ -49,35 +49,9 @@ def _beyond_squares(measure: Measure, live: list[Expr]) -> list[Expr]:
     return [*live, *replace(measure, log_weight=other_terms).expressions()]
 
 
-def _rational_variances(measure: Measure) -> dict[int, fmpq]:
-    return {i: v.offset for i, v in _variances(measure).items() if v.rational is not None}
-
-
-def pool_parallel(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Expr]] | None:
-    """Makes one draw of normal draws that only ever occur in one ratio. None if there are none."""
-    variances = _rational_variances(measure)
-    if len(variances) < 2:
-        return None
-    columns: dict[int, list[tuple[int, fmpq]]] = {}
-    for place, form in enumerate(linear_parts([*live, *measure.expressions()], mask_of(variances))):
-        for atom, weight in form.terms():
-            columns.setdefault(atom.index, []).append((place, weight))
-    leaders: dict[tuple[tuple[int, str], ...], int] = {}
-    draws, values = dict(measure.draws), {}
-    for index, column in sorted(columns.items()):
-        leader = leaders.setdefault(tuple((p, str(w / column[0][1])) for p, w in column), index)
-        if leader != index:
-            variances[leader] += variances[index] * (column[0][1] / columns[leader][0][1]) ** 2
-            draws[leader], values[index] = Draw.of(NORMAL, constant(variances[leader])), ZERO
-            del draws[index]
-    if not values:
-        return None
-    return replace(measure, draws=draws).substituted(values), substitute(live, values)
-
-
 def rotate(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Expr]] | None:
     """Replaces normal draws by independent ones along the forms in use. None if nothing changes."""
-    variances = _rational_variances(measure)
+    variances = {i: v.offset for i, v in _variances(measure).items() if v.rational is not None}
     mask = mask_of(variances)
     if len(variances) < 2:
         return None

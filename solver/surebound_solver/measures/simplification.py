@@ -18,8 +18,9 @@ from surebound_solver.expressions.graph import (
 from surebound_solver.measures.blocks import Block
 from surebound_solver.measures.elimination import absorb_polynomials, drop_unused, integrate_by_cdf
 from surebound_solver.measures.forms import connected, linear_parts
-from surebound_solver.measures.gaussians import integrate_squares, pool_parallel, rotate
+from surebound_solver.measures.gaussians import integrate_squares, rotate
 from surebound_solver.measures.measure import Measure
+from surebound_solver.measures.pooling import pool_parallel
 from surebound_solver.measures.projection import project
 
 Simplified = tuple[Measure, list[Expr]]
