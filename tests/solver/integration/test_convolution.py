@@ -3,7 +3,7 @@ from flint import fmpq
 from scipy import special
 
 from enclosures import assert_encloses
-from known_integrals import Case, gamma, measure_of
+from known_integrals import Case, measure_of, normal
 from surebound_solver.expressions.functions import exp
 from surebound_solver.expressions.graph import combination, variable
 from surebound_solver.integration.convolution import Convolution, Summand
@@ -19,13 +19,13 @@ def unplaced(grid):
     return Tally.of(grid.size, [(0, grid.size - 1, NONNEGATIVE)])
 
 
-def test_a_sum_of_tilted_gammas():
-    result = combination([(variable(k), fmpq(1)) for k in range(4)], fmpq(-1, 3))
-    measure = measure_of(*[gamma(fmpq(3, 2))] * 4, scores=[exp(-variable(k)) for k in range(4)])
+def test_a_sum_of_squared_normals_is_a_chi_square():
+    result = combination([(variable(k) ** 2, fmpq(1)) for k in range(4)], fmpq(-1, 3))
+    measure = measure_of(*[normal()] * 4, scores=[exp(-(variable(k) ** 2) / 2) for k in range(4)])
     grid = Grid(Cut(fmpq(k, 2)) for k in (2, 3, 7))
     job = Planner().job(measure, result, grid)
     assert isinstance(job.parts[0], Convolution)
-    Case(measure, result, grid, lambda t: special.gammainc(6, 2 * (t + 1 / 3)) / 64).check(job, 0.1)
+    Case(measure, result, grid, lambda t: special.gammainc(2, t + 1 / 3) / 4).check(job, 0.1)
 
 
 @pytest.mark.parametrize("closes", [False, True])
