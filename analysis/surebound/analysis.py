@@ -81,7 +81,7 @@ def analyse(
         if not best.posterior.evidence.is_bounded():
             whole = _whole_type(program)
             findings = replace(
-                findings, program_marks=0 if whole.weight.is_bounded() else whole.marks
+                findings, program_marks=0 if whole.ceiling.is_finite() else whole.marks
             )
         result = findings.result(best, time.monotonic() - started, final=not interrupts)
     if workers.lost_units:

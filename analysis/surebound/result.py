@@ -67,7 +67,9 @@ class PathCounts:
     open: int = 0  # closed off by interval types
 
 
-WarningKind = Literal["setting", "ambiguous", "stuck", "unbounded-weight", "missed-mass", "loose", "worker"]
+WarningKind = Literal[
+    "setting", "ambiguous", "stuck", "unbounded-weight", "missed-mass", "loose", "worker"
+]
 
 
 @dataclass(frozen=True)

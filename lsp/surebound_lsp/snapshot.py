@@ -75,11 +75,7 @@ class Snapshot:
 
     @property
     def result(self) -> Expression:
-        """The program's last expression, after all its `let`s and `;`s."""
-        node = self.program
-        while isinstance(node, syntax.Let | syntax.LetTuple | syntax.Sequence):
-            node = node.second if isinstance(node, syntax.Sequence) else node.body
-        return node
+        return syntax.last_expression(self.program)
 
 
 def _written_nodes(program: Expression) -> list[Node]:

@@ -97,7 +97,8 @@ class Auto(Method):
     def _dropped_too_much(self, snapshot: Snapshot) -> bool:
         """Tails that looked negligible can be favoured by later scores."""
         evidence = self.ledger.account().tally.total.upper if snapshot.conditioned else arb(1)
-        dropped, rest = self._frontier.dropped_cost(), self._frontier.explorable_cost()
+        frontier = self._frontier
+        dropped, rest = frontier.total_cost(frontier.offcuts.dropped), frontier.explorable_cost()
         matters = dropped > rest and dropped > evidence * self._tolerance and dropped.is_finite()
         return bool(matters) and self._thoroughness < _MAX_THOROUGHNESS
 
@@ -179,9 +180,9 @@ class Auto(Method):
 
     def _explore_outside(self) -> bool:
         """Runs that end outside the bins are no part of the gap, but are often cheap to bound."""
-        if self._frontier.outside_counts:
+        if self._frontier.offcuts.outside_counts:
             return False
-        self._frontier.outside_counts = True
+        self._frontier.offcuts.outside_counts = True
         size = sum(prospect.state.size for prospect in self._frontier.prospects())
         if size > _EXTRA_WORK or self._frontier.explorable_cost() <= self._tolerance:
             return False

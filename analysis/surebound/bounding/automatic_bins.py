@@ -34,7 +34,7 @@ class Survey(Auto):
         super().__init__(program, everything, Workers(), tolerance)
         self._paths: list[State] = []
         self._frontier.settles = False
-        self._frontier.outside_counts = True
+        self._frontier.offcuts.outside_counts = True
 
     def pick_edges(self, result: Range) -> list[fmpq]:
         least, greatest = (min(max(end, -FAR), FAR) for end in result.values.floats())
@@ -58,7 +58,7 @@ class Survey(Auto):
         for path in self._paths:
             self.explorer.finished.add_simplified(path)
         method = Auto(self.program, question, workers, self._tolerance, self.explorer)
-        method._frontier.adopt(self._frontier)
+        method._frontier.offcuts.adopt(self._frontier.offcuts)
         return method
 
     def _explore_most(self) -> None:

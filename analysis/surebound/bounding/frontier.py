@@ -2,41 +2,32 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterable
 from dataclasses import replace
 
-from flint import arb, fmpq
+from flint import arb
 
 from surebound.bounding.ledger import Entry
 from surebound.bounding.method import Method
+from surebound.bounding.offcuts import Offcuts
 from surebound.code.instructions import Draw
 from surebound.code.values import Compound
 from surebound.explore.cycles import CycleWatch
 from surebound.explore.explorer import MAX_SIZE
-from surebound.explore.merging import Pool
-from surebound.explore.outlook import Prospect, Trimmer, mass_ahead, runs_ahead
-from surebound.explore.rounding import rounded_state
+from surebound.explore.outlook import Prospect, mass_ahead, runs_ahead
 from surebound.explore.state import State
-from surebound.types.outcome import Outcome
-from surebound_solver.approximation.measures import Accuracy
 from surebound_solver.effort import OutOfTime, TooLarge, seconds_left, time_limit
 from surebound_solver.expressions.graph import ZERO
 from surebound_solver.integration.grid import WHOLE_LINE
-from surebound_solver.numbers.interval import UNIT
 
 _SWEEP_SHARE = 0.75  # of the time left, so that what a sweep has found can still be bounded
 _ROUND_SHARE = 0.35
-_WORK_A_STATE = 1500
+_WORK_A_STATE = 1500  # about what typing one costs, and then some
 _RECENT_SWEEPS = 8
 _INTEGRATED_STATES = 12  # in each round
-
-
-def _is_small(state: State) -> bool:
-    return (
-        state.root.length < 30
-        and all(b.density.size < 50 for b in state.measure.blocks)
-        and state.size < 400
-    )
+_LONG_LIST = 50
+_EXACT = 1e-20  # a relative width that is only rounding
+_DWARFED = 1e12  # a state can wait while another costs this many times more
 
 
 class Frontier:
@@ -46,49 +37,31 @@ class Frontier:
         self._prospects: dict[State, Prospect] = {}
         self._parked: set[State] = set()
         self._integrated: set[State] = set()
-        self._aside: list[Prospect] = []  # parts of states, cut off as negligible
         self._lost: list[Prospect] = []  # states whose sweep did not end
-        self._dropped: list[Prospect] = []  # what rounding or a lack of memory left out
-        tolerance = min(max(tolerance, 1e-12), 1e-3)
-        self._negligible = arb(tolerance * 1e-4)
-        digits = math.ceil(-math.log2(tolerance))
-        self._accuracy = Accuracy(
-            fmpq(1, 1 << digits + 10), fmpq(1, 1 << (digits + 18 << thoroughness))
-        )
-        self._trimmer = Trimmer(self._outlook, self._is_negligible)
         self._sweeps = 0
         self._cycles = CycleWatch()
         self._recent: dict[Compound, tuple[int, Prospect]] = {}
+        self.offcuts = Offcuts(method.outlook, method.question, tolerance, thoroughness)
+        self.offcuts.outside_counts = method.program.conditioned
         self.settles = True
         self.blocked: str | None = None  # why no more can be explored
-        self.outside_counts = method.program.conditioned
 
     def cost(self, prospect: Prospect) -> arb:
         """About its part in the gap, times the evidence."""
         cells = self._method.question.cells_asked(prospect.first, prospect.last)
-        cells += self.outside_counts
+        cells += self.offcuts.outside_counts
         return (prospect.mass.upper * cells).mid() if cells else arb(0)
 
-    def _is_negligible(self, part: Outcome, whole: Outcome) -> bool:
-        if part.value is None:
-            return True
-        if not (
-            self.outside_counts or self._method.question.cells_asked(*self._outlook.reach(part))
-        ):
-            return True
-        return (
-            whole.weight.is_bounded() and part.weight.upper < whole.weight.upper * self._negligible
-        )
+    def total_cost(self, prospects: Iterable[Prospect]) -> arb:
+        return sum(map(self.cost, prospects), arb(0)).mid()
 
     def prospects(self) -> list[Prospect]:
         """Of every run that is neither finished nor in the ledger."""
         frozen = (self._prospect(state) for state, _ in self._explorer.frozen)
-        return [*self._waiting(), *self._aside, *self._lost, *self._dropped, *frozen]
+        return [*self._waiting(), *self.offcuts.aside, *self.offcuts.dropped, *self._lost, *frozen]
 
     def explorable_cost(self) -> arb:
-        if self.blocked:
-            return arb(0)
-        return sum(map(self.cost, [*self._waiting(), *self._aside]), arb(0)).mid()
+        return self.total_cost([] if self.blocked else [*self._waiting(), *self.offcuts.aside])
 
     def _prospect(self, state: State) -> Prospect:
         if state not in self._prospects:
@@ -118,17 +91,17 @@ class Frontier:
         if prospect.state is self._explorer.start or not self.settles:
             return False  # only exploring finds where a run gets stuck, and why
         mass, values = prospect.mass, prospect.values
-        exact = mass.is_bounded() and mass.upper - mass.lower <= mass.upper * 1e-30
-        single = prospect.first == prospect.last and (
-            values.upper - values.lower < 1e-20 or prospect.state.root.symbolic
-        )
-        return mass.upper.is_zero() or (exact and single)
+        exact = mass.is_bounded() and mass.upper - mass.lower <= mass.upper * _EXACT
+        # A discrete state is cheap to follow, and its exact results make the summaries tight.
+        described = prospect.state.root.symbolic or values.upper - values.lower < _EXACT
+        return mass.upper.is_zero() or (exact and described and prospect.first == prospect.last)
 
     def explore(self, allowed: arb, work: int) -> None:
         """Sweeps until the cost of the waiting states is within `allowed`, or `work` is done."""
         explorer, pause = self._explorer, seconds_left() * (1 - _ROUND_SHARE)
         start = explorer.work
-        self._recall_aside(allowed)
+        if allowed > 0 and (aside := self.total_cost(self.offcuts.aside)) > allowed / 2:
+            self.offcuts.take_back(explorer.waiting, aside / allowed)
         while not self.blocked and seconds_left() >= pause:
             states = list(explorer.waiting)
             # A snapshot types every waiting state, which must not outweigh the exploring.
@@ -148,10 +121,13 @@ class Frontier:
 
     def _is_time_to_choose(self, states: list[State]) -> bool:
         """Typing costs more than a turn of a small loop, or a whole pass over a list of data."""
-        if not all(map(_is_small, states)):
+        if not all(state.is_small for state in states):
             return True
         if len(states) == 1 and self._sweeps <= 2:
-            return len(states[0].measure.variables) > 2 and self._method.program.longest_list < 50
+            return (
+                len(states[0].measure.variables) > 2
+                and self._method.program.longest_list < _LONG_LIST
+            )
         return self._sweeps % (1 + self._sweeps // 16 + min(len(states) // 16, 24)) == 0
 
     def _estimate(self, state: State) -> Prospect:
@@ -175,31 +151,16 @@ class Frontier:
         parked, chosen = arb(0), []
         for cost, state in ranked:
             parked += cost
-            if not (
-                parked <= allowed / 4
-                or (ranked[-1][0].is_finite() and parked * 1e12 < ranked[-1][0])
-            ):
+            dwarfed = ranked[-1][0].is_finite() and parked * _DWARFED < ranked[-1][0]
+            if not (dwarfed or parked <= allowed / 4):
                 chosen.append(state)
         return chosen
 
     def _sweep(self, states: list[State]) -> None:
         explorer = self._explorer
         self._sweeps += 1
-        ready, aside, dropped = Pool(), [], []
-        for state in states:
-            smaller, left_out = rounded_state(state, self._accuracy)
-            if left_out.upper > 0:
-                dropped.append(self._outlook.prospect(state, left_out).without_state())
-            if smaller is not None:
-                rest, parts = (smaller, []) if _is_small(smaller) else self._trimmer.trim(smaller)
-                # The whole state's mass stands in for a part's, which would cost as much as a step.
-                aside += [self._outlook.prospect(p, mass_ahead(smaller) * UNIT) for p in parts]
-                if rest is not None:
-                    ready.add_simplified(rest)
+        ready = self.offcuts.shrink(states)
         explorer.waiting.remove(set(states))
-        self._aside += aside
-        self._dropped += dropped
-        self._forget_large_aside()
         exits = self._exits()
         try:
             with time_limit(seconds_left() * _SWEEP_SHARE):
@@ -213,35 +174,6 @@ class Frontier:
 
     def _exits(self) -> int:
         return self._explorer.complete.total() + len(self._explorer.frozen)
-
-    def dropped_cost(self) -> arb:
-        return sum(map(self.cost, self._dropped), arb(0)).mid()
-
-    def _forget_large_aside(self) -> None:
-        if sum(prospect.state.size for prospect in self._aside) > MAX_SIZE // 4:
-            self._dropped += [prospect.without_state() for prospect in self._aside]
-            self._aside = []
-
-    def _recall_aside(self, allowed: arb) -> None:
-        """Takes back what was cut off, if it matters after all, and then cuts further out."""
-        cost = sum(map(self.cost, self._aside), arb(0))
-        if not self._aside or cost <= allowed / 2 or allowed.is_zero():
-            return
-        self._negligible *= (allowed / cost / 1000).mid() if cost.is_finite() else 0
-        self._trimmer = Trimmer(self._outlook, self._is_negligible)
-        while self._aside:
-            self._explorer.waiting.add_simplified(self._aside[-1].state)
-            self._aside.pop()
-
-    def adopt(self, other: Frontier) -> None:
-        """Takes over what another frontier of the same explorer, on another grid, has cut off."""
-        self._aside, self._dropped = (
-            [
-                Prospect(p.state, p.outcome, *self._outlook.reach(p.outcome), p.prior_mass)
-                for p in side
-            ]
-            for side in (other._aside, other._dropped)
-        )
 
     def integrate_costliest(self, allowed: arb) -> None:
         """For states with scores or curved guards, whose quick ceiling can be far too high."""

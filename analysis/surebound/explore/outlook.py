@@ -42,7 +42,7 @@ class Prospect:
         if self.outcome.value is None:
             return ZERO
         sure = self.outcome.certain and not isinstance(self.state.place, Draw)
-        return self.outcome.weight if sure else self.outcome.weight * UNIT
+        return Interval(self.outcome.weight.lower if sure else ZERO.lower, self.outcome.ceiling)
 
     @cached_property
     def mass(self) -> Interval:

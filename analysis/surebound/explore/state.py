@@ -11,6 +11,7 @@ from surebound_solver.measures.measure import Measure
 from surebound_solver.numbers.interval import Interval
 
 FINISHED = "finished"  # the tag of a root whose only item is the program's result
+_SMALL_DENSITY, _SMALL_SIZE, _SMALL_STACK = 50, 400, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,12 @@ class State:
         pieces = sum(block.density.size for block in measure.blocks)
         rest = len(measure.draws) + len(measure.constraints) + len(measure.log_weight.arguments)
         return 100 + pieces + 50 * rest
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a turn of its loop costs less than its type would."""
+        short = all(block.density.size < _SMALL_DENSITY for block in self.measure.blocks)
+        return short and self.size < _SMALL_SIZE and self.root.length < _SMALL_STACK
 
     @cached_property
     def mass(self) -> Interval:

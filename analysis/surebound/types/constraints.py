@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+from flint import arb
 
 from surebound.builtins.domain import Builtin
 from surebound.code import instructions as ops
@@ -11,10 +13,13 @@ from surebound.code.lowering import UNKNOWN
 from surebound.code.values import CONS, NIL, TUPLE, Compound, Value, compound
 from surebound.language.syntax import Node
 from surebound.types import transfer
+from surebound.types.expectation import Expectation
 from surebound.types.lattice import MANY, Range, as_range, is_list, join
-from surebound.types.outcome import Mark, Outcome
+from surebound.types.outcome import NEVER, Mark, Outcome
 from surebound.types.transfer import Risk
 from surebound_solver.numbers.interval import INFINITY, NONNEGATIVE, ONE, Interval
+
+_PASSIVE = (ops.Note, ops.Branch, ops.Jump, ops.Return)  # these pass a fresh value on, or test it
 
 
 @dataclass
@@ -44,24 +49,26 @@ class Activation:
         self._place: int | None = place  # None where no run is
         self._registers = registers
         self._weight = ONE
-        self._worklist: dict[int, tuple[Registers, Interval]] = {}
+        self._expected = Expectation(arb(1))
+        self._worklist: dict[int, tuple[Registers, Interval, Expectation]] = {}
         self._definitions: dict[int, ops.Compute] = {}
         # Registers computed from two ranges, which forget how their values are related.
         self._blurred: set[int] = set()
-        self._value: Value = None
-        self._final_weight = ONE
+        self._returned = NEVER
         self._certain, self._vanishes, self._marks = True, False, 0
 
     @property
     def outcome(self) -> Outcome:
-        return Outcome(self._value, self._final_weight, self._certain, self._vanishes, self._marks)
+        return replace(
+            self._returned, certain=self._certain, vanishes=self._vanishes, marks=self._marks
+        )
 
     def next_call(self) -> tuple[Value, Value, bool] | None:
         """Runs up to a call: its function, its argument, and whether some run may go round it."""
         while self._place is not None or self._worklist:
             if self._place is None:
                 self._place = min(self._worklist)
-                self._registers, self._weight = self._worklist.pop(self._place)
+                self._registers, self._weight, self._expected = self._worklist.pop(self._place)
             instruction = self._code.body[self._place]
             operands = read(self._registers, instruction.operands)
             if isinstance(instruction, ops.Call):
@@ -78,11 +85,14 @@ class Activation:
         self._vanishes |= outcome.vanishes
         self._marks |= outcome.marks
         self._weight *= outcome.weight
+        self._expected = self._expected.scaled(outcome.ceiling, call.targets[0], outcome.chances)
         if self._recorder is not None:
             self._recorder.weighed(call.node, outcome.weight_with_zeros)
         self._define(call, outcome.value)
 
     def _execute(self, instruction: Instruction, operands: list[Value]) -> None:
+        if not isinstance(instruction, _PASSIVE):
+            self._expected = self._expected.after_reading(instruction.operands)
         match instruction:
             case ops.Note() if self._recorder is not None:
                 values = self._recorder.values
@@ -93,7 +103,8 @@ class Activation:
                 self._marks |= Mark.REACHED.at(instruction) if instruction.rival else 0
             case ops.Jump():
                 label = instruction.label
-                self._go(label, self._registers, dict(zip(label.targets, operands, strict=True)))
+                expected = self._expected.handed_on(instruction.operands[0], label.targets[0])
+                self._go(label, dict(zip(label.targets, operands, strict=True)), expected)
                 self._place = None
             case ops.Branch():
                 self._branch(instruction, *operands)
@@ -106,7 +117,11 @@ class Activation:
                 fits = type(whole) is Compound and whole.tag == TUPLE and len(whole.items) == count
                 self._define(instruction, *(whole.items if fits else [UNKNOWN] * count))
             case ops.Return():
-                self._value, self._final_weight, self._place = operands[0], self._weight, None
+                chances = self._expected.chances_of(instruction.operands[0])
+                self._returned = Outcome(
+                    operands[0], self._weight, expected=self._expected.total, chances=chances
+                )
+                self._place = None
             case ops.Draw():
                 self._draw(instruction, operands)
             case ops.Observe():
@@ -136,14 +151,14 @@ class Activation:
         if any(value is None for value in values):
             self._place, self._certain = None, False
 
-    def _go(self, label: Label, registers: Registers, changes: Registers) -> None:
-        arriving = {r: changes[r] if r in changes else registers[r] for r in label.saved}
+    def _go(self, label: Label, changes: Registers, expected: Expectation) -> None:
+        arriving = {r: changes[r] if r in changes else self._registers[r] for r in label.saved}
         weight = self._weight
         if label.place in self._worklist:
-            waiting, other_weight = self._worklist[label.place]
+            waiting, other_weight, other_expected = self._worklist[label.place]
             arriving = {r: join(waiting[r], value) for r, value in arriving.items()}
-            weight = weight.hull(other_weight)
-        self._worklist[label.place] = arriving, weight
+            weight, expected = weight.hull(other_weight), expected.plus(other_expected)
+        self._worklist[label.place] = arriving, weight, expected
 
     def _branch(self, branch: ops.Branch, left: Value, right: Value) -> None:
         opposite = transfer.OPPOSITE[branch.operator]
@@ -152,7 +167,9 @@ class Activation:
                 changes: Registers = {}
                 for operand, value in zip(branch.operands, sides, strict=True):
                     self._refine(changes, operand, value)
-                self._go(label, self._registers, changes)
+                self._go(
+                    label, changes, self._expected.where(operator, branch.operands, (left, right))
+                )
         self._place = None
 
     def _refine(self, changes: Registers, operand: ops.Operand, value: Value) -> None:
@@ -178,7 +195,7 @@ class Activation:
         if not is_list(subject):
             subject = compound(MANY, UNKNOWN)
         if subject.tag != CONS:
-            self._go(case.if_empty, self._registers, {})
+            self._go(case.if_empty, {}, Expectation(self._expected.total))
         if subject is NIL or subject.items[0] is None:
             self._place = None
         else:
@@ -192,6 +209,9 @@ class Activation:
             first = as_range(self._registers[draw.cursor]).values.lower
             value = transfer.narrowed(value, Interval(first, INFINITY))
             self._certain = False  # the runs with smaller values have gone on
+        self._expected = self._expected.after_draw(
+            draw.targets[0], draw.distribution.name, parameters
+        )
         self._run_risk(draw, risk, draw.distribution)
         self._define(draw, value)
 
@@ -212,6 +232,7 @@ class Activation:
         if weight.upper > 1:
             self._marks |= (Mark.HEAVY if weight.is_bounded() else Mark.UNBOUNDED).at(instruction)
         self._weight *= weight
+        self._expected = self._expected.scaled(weight.upper)
         if weight.upper.is_zero():
             self._place, self._certain, self._vanishes = None, False, True
 

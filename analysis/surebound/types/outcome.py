@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
+from flint import arb
+
 from surebound.code.instructions import Instruction, Program
 from surebound.code.values import Value
+from surebound.types.expectation import Chances, stepped_up, times
 from surebound.types.lattice import join, widen_interval
-from surebound_solver.numbers.interval import ONE, ZERO, Interval
+from surebound_solver.numbers.interval import INFINITY, ONE, ZERO, Interval
 
 
 class Mark(IntEnum):
@@ -35,6 +38,13 @@ class Outcome:
     certain: bool = False  # whether every run is such a run
     vanishes: bool = False  # whether some run may get weight 0
     marks: int = 0  # negative where code may run that was not looked at
+    expected: arb = INFINITY  # at least the expected weight, for any one start
+    chances: Chances = ()  # the same for each value, if there are few
+
+    @property
+    def ceiling(self) -> arb:
+        """At least the expected weight of the runs that end."""
+        return arb(0) if self.value is None else min(self.weight.upper, self.expected)
 
     @property
     def weight_with_zeros(self) -> Interval:
@@ -43,7 +53,7 @@ class Outcome:
         return self.weight.hull(ZERO) if self.vanishes else self.weight
 
     def unfinished(self) -> Outcome:
-        return replace(self, certain=False)
+        return replace(self, certain=False, expected=stepped_up(self.ceiling), chances=())
 
     def then(self, later: Outcome) -> Outcome:
         return Outcome(
@@ -52,6 +62,7 @@ class Outcome:
             self.certain and later.certain,
             self.vanishes or later.vanishes,
             self.marks | later.marks,
+            times(self.ceiling, later.ceiling),
         )
 
     def join(self, other: Outcome, widen: bool = False) -> Outcome:
@@ -65,7 +76,8 @@ class Outcome:
             self.certain and other.certain,
             self.vanishes or other.vanishes,
             self.marks | other.marks,
+            max(self.expected, other.expected),
         )
 
 
-NEVER = Outcome(None)
+NEVER = Outcome(None, expected=arb(0))

@@ -92,7 +92,7 @@ class Stretch:
             assert self.polynomial is not None and self.lower is not None and self.upper is not None
             antiderivative = self.polynomial.integral()
             mass = Interval.of(antiderivative(self.upper) - antiderivative(self.lower))
-        if integrand.log_weight is ZERO:
+        if integrand.log_weight is ZERO and mass.upper <= mass.lower * (1 + _BEST_ACCURACY):
             return replace(self, value=mass, final=True)
         value = mass * enclose_on(integrand.peaked, {integrand.index: span}).exp()
         if not value.upper.is_finite() and not span.is_bounded():

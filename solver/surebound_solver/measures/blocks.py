@@ -17,7 +17,8 @@ from surebound_solver.expressions.graph import (
     mask_of,
     ordered,
 )
-from surebound_solver.geometry.piecewise import Piecewise, ring
+from surebound_solver.geometry.piecewise import Piecewise
+from surebound_solver.geometry.polynomials import ring
 from surebound_solver.geometry.polytope import Vector, integer_row
 
 MAX_DIMENSION = 6  # of a block that is made by joining others

@@ -21,6 +21,8 @@ from surebound_solver.expressions.functions import (
 from surebound_solver.expressions.graph import ONE, ZERO, Expr, call, product, variables_of
 from surebound_solver.numbers.interval import UNIT, Interval
 
+_LARGE_SHAPE = 100
+
 
 def normal_density(x: Expr, mean: Expr, sd: Expr) -> Expr:
     square = product([(x - mean, fmpq(2)), (sd, fmpq(-2))])
@@ -69,6 +71,18 @@ class Family:
         return self.name
 
 
+def _gamma_below(x: arb, shape: arb) -> arb:
+    if shape < _LARGE_SHAPE:
+        return x.gamma_lower(shape, regularized=1)
+    # Here Arb's lower function can take seconds. Its series lies below a geometric one.
+    by_complement = 1 - x.gamma_upper(shape, regularized=1)
+    if not x < shape:
+        return by_complement
+    first = (shape * x.log() - x - (shape + 1).lgamma()).exp()
+    by_series = first.union(first * (shape + 1) / (shape + 1 - x))
+    return by_complement if by_complement.rad() < by_series.rad() else by_series
+
+
 NORMAL = Family(
     "NORMAL",
     (None, None),
@@ -82,7 +96,7 @@ GAMMA = Family(
     "GAMMA",
     (fmpq(0), None),
     lambda x, shape: gamma_density(x, shape, ONE),
-    lambda x, shape: x.gamma_lower(shape, regularized=1),
+    _gamma_below,
     lambda x, shape: x.gamma_upper(shape, regularized=1),
     (True,),
     lambda shape: shape + 1,

@@ -252,3 +252,16 @@ def test_a_likelihood_with_kinks():
 def test_a_score_that_grows_in_the_tail():
     truth = from_density(lambda x: x * x * phi(x), -12, 12)
     check("let x = sample normal(0, 1) in score(x * x); x", (-4, 4, 1), truth, 1e-8)
+
+
+def test_a_gamma_with_a_large_shape():
+    truth = from_cdf(stats.gamma(1e4, scale=1e-4).cdf)
+    check("sample gamma(1e4, 1e4)", (0.9, 1.1, 0.01), truth, 1e-9)
+
+
+def test_a_poisson_number_of_exponential_draws():
+    text = """letrec total n = if n then 0 else sample exponential(1) + total (n - 1) in
+        total (1 + sample poisson(2))"""
+    counts = np.arange(60)
+    truth = from_cdf(lambda x: stats.poisson.pmf(counts, 2) @ stats.gamma.cdf(x, counts + 1))
+    check(text, (0, 8, 1), truth, 1e-7)

@@ -9,7 +9,8 @@ import pytest
 from flint import fmpq
 from scipy import integrate, stats
 
-from surebound_solver.geometry.piecewise import Piecewise, affine_polynomial, ring
+from surebound_solver.geometry.piecewise import Piecewise
+from surebound_solver.geometry.polynomials import affine_polynomial, ring
 
 UNIFORM = Piecewise.flat(fmpq(0), fmpq(1))
 

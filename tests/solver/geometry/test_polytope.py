@@ -10,7 +10,8 @@ from flint import fmpq
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from surebound_solver.geometry.piecewise import Piecewise, ring
+from surebound_solver.geometry.piecewise import Piecewise
+from surebound_solver.geometry.polynomials import ring
 from surebound_solver.geometry.polytope import Polytope, cartesian_product, cut, opposite, primitive
 
 
