@@ -111,7 +111,7 @@ class _Best:
         with contextlib.suppress(OutOfTime, TooLarge):
             for snapshot in self._method.snapshots():
                 self._offer(snapshot)
-        return self._best
+        return replace(self._best, marks=self._best.marks | self._method.explorer.marks)
 
     def _look_in(self) -> None:
         if time.monotonic() > self._last_told + _HEARTBEAT_SECONDS:

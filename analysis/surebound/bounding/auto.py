@@ -184,7 +184,7 @@ class Auto(Method):
             return False
         self._frontier.offcuts.outside_counts = True
         size = sum(prospect.state.size for prospect in self._frontier.prospects())
-        if size > _EXTRA_WORK or self._frontier.explorable_cost() <= self._tolerance:
+        if size > _EXTRA_WORK // 2 or self._frontier.explorable_cost() <= self._tolerance:
             return False
         self._work = _EXTRA_WORK
         self._explore()

@@ -52,7 +52,9 @@ class Method(ABC):
         """What holds of any program."""
         anything = Entry(0, self.grid.size - 1, NONNEGATIVE, REALS)
         account = Account.of_entries(self.grid.size, [anything])
-        return Snapshot(self.question, account, self.program.conditioned, open=Counter([0]))
+        return Snapshot(
+            self.question, account, self.program.conditioned, open=Counter([0]), open_marks=-1
+        )
 
     def add_entry(self, entry: Entry) -> None:
         self.ledger.add_entry(entry)

@@ -101,16 +101,19 @@ class Stretch:
             value = value.clamp(Interval.between(None, ceiling).exp())
         return replace(self, value=value, final=self.depth >= _MAX_DEPTH)
 
-    def improved(self, allowed: arb) -> list[Stretch]:
+    def improved(self, allowed: arb, goal: float) -> list[Stretch]:
         """Itself, if Arb gets its gap within `allowed`; else its halves."""
         if self.integrand.kinks and (smoother := self._split_at_kink()):
             return smoother
         gentle = self.value.upper < self.value.lower * _GENTLE_RATIO or self.depth % 2 == 0
         if self.lower is not None and self.upper is not None and gentle:
-            integral = self._by_arb(self.lower, self.upper, allowed / self.factor.upper / 64)
+            integral = self._by_arb(
+                self.lower, self.upper, allowed / self.factor.upper / 8, goal / 64
+            )
             tighter = replace(self, value=self.value.clamp(Interval.around(integral)))
             accurate = integral.is_finite() and integral.rad() < abs(integral) * _BEST_ACCURACY * 16
-            if accurate or tighter.gap < allowed:
+            close = integral.is_finite() and integral.rad() < abs(integral) * goal / 4
+            if accurate or tighter.gap < allowed or (close and tighter.gap < self.gap / 2):
                 return [replace(tighter, final=accurate)]
         return replace(self, depth=self.depth + 1)._split_at(self._middle())
 
@@ -153,7 +156,7 @@ class Stretch:
             return self.lower + max(abs(self.lower), spread)
         return fmpq(0) if self.upper is None else self.upper - max(abs(self.upper), spread)
 
-    def _by_arb(self, lower: fmpq, upper: fmpq, tolerance: arb) -> arb:
+    def _by_arb(self, lower: fmpq, upper: fmpq, tolerance: arb, relative: float) -> arb:
         # On [-1, 1], where a polynomial of high degree does not cancel.
         middle, half = (lower + upper) / 2, (upper - lower) / 2
         density = (self.polynomial or fmpq_poly([1]))(fmpq_poly([middle, half])) * half
@@ -176,7 +179,7 @@ class Stretch:
             integrand,
             -1,
             1,
-            rel_tol=_BEST_ACCURACY,
+            rel_tol=max(relative, _BEST_ACCURACY),
             abs_tol=tolerance,
             eval_limit=150,
             depth_limit=4,
@@ -261,6 +264,6 @@ class Quadrature(Job):
             for place in reversed(range(len(self._parts))):
                 part = self._parts[place]
                 if not part.final and part.gap >= threshold:
-                    self._parts[place], *others = part.improved(each)
+                    self._parts[place], *others = part.improved(each, goal)
                     self._parts += others
                     self._tally, steps = None, steps - 1
