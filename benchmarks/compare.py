@@ -31,7 +31,7 @@ class Attempt:
 
     def cell(self, wanted, baseline=None):
         if self.gap > wanted:
-            return f"gap {self.gap:.1e} at the time-out"
+            return f"only {self.gap:.2g}"
         ratio = f" ({self.seconds / baseline.seconds:,.1f}x)" if baseline else ""
         return f"{self.seconds:.3f} s{ratio}"
 

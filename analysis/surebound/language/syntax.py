@@ -198,7 +198,7 @@ Expression = (
 
 def children(node: Node) -> list[Node]:
     """The nodes directly below one, binders included, in the order of the text."""
-    if isinstance(node, Variable):
+    if isinstance(node, (Variable, Number, Binder)):
         return []
     found: list[Node] = []
     for field in node.__match_args__:

@@ -20,6 +20,7 @@ from surebound_solver.numbers.interval import NONNEGATIVE, ONE, Interval, workin
 
 _CALLS_FOLLOWED = 100
 _MAX_DEPTH = 12
+_WEIGHTLESS = (syntax.Variable, syntax.Number, syntax.Binder, syntax.Lambda, syntax.Fix)
 
 
 def infer_types(model: Model) -> shown.Typing:
@@ -79,11 +80,12 @@ def _weights(nodes: list[syntax.Node], recorder: Recorder) -> dict[syntax.Node, 
     """Of evaluating each node, from the weights of the single steps."""
     weights: dict[syntax.Node, Interval] = {}
     for node in reversed(nodes):
+        if isinstance(node, _WEIGHTLESS):
+            weights.setdefault(node, ONE)
+            continue
         own = recorder.weights.get(node, ONE)
         parts = [c for c in syntax.children(node) if not isinstance(c, syntax.Binder)]
-        if isinstance(node, syntax.Lambda | syntax.Fix | syntax.Binder):
-            weights.setdefault(node, ONE)
-        elif isinstance(node, syntax.If | syntax.Match):
+        if isinstance(node, syntax.If | syntax.Match):
             arms = [arm for arm in parts[1:] if arm in recorder.values or weights[arm] != ONE]
             weights[node] = weights[parts[0]] * reduce(
                 Interval.hull, [weights[a] for a in arms] or [ONE]

@@ -19,7 +19,7 @@ from surebound.types.outcome import NEVER, Mark, Outcome
 from surebound.types.transfer import Risk
 from surebound_solver.numbers.interval import INFINITY, NONNEGATIVE, ONE, Interval
 
-_PASSIVE = (ops.Note, ops.Branch, ops.Jump, ops.Return)  # these pass a fresh value on, or test it
+_PASSIVE = (ops.Branch, ops.Jump, ops.Return)  # these pass a fresh value on, or test it
 
 
 @dataclass
@@ -35,6 +35,9 @@ class Recorder:
     def called(self, code: Code, argument: Value, outcome: Outcome) -> None:
         self.arguments[code] = join(self.arguments.get(code), argument)
         self.outcomes[code] = self.outcomes.get(code, outcome).join(outcome)
+
+    def noted(self, node: Node, value: Value) -> None:
+        self.values[node] = join(self.values.get(node), value)
 
     def weighed(self, node: Node, weight: Interval) -> None:
         self.weights[node] = self.weights.get(node, weight).hull(weight)
@@ -70,6 +73,13 @@ class Activation:
                 self._place = min(self._worklist)
                 self._registers, self._weight, self._expected = self._worklist.pop(self._place)
             instruction = self._code.body[self._place]
+            if type(instruction) is ops.Note:  # most of the editor's instructions
+                self._place += 1
+                if self._recorder is not None:
+                    self._recorder.noted(
+                        instruction.node, *read(self._registers, instruction.operands)
+                    )
+                continue
             operands = read(self._registers, instruction.operands)
             if isinstance(instruction, ops.Call):
                 return operands[0], operands[1], bool(self._worklist)
@@ -91,12 +101,9 @@ class Activation:
         self._define(call, outcome.value)
 
     def _execute(self, instruction: Instruction, operands: list[Value]) -> None:
-        if not isinstance(instruction, _PASSIVE):
+        if self._expected.fresh is not None and not isinstance(instruction, _PASSIVE):
             self._expected = self._expected.after_reading(instruction.operands)
         match instruction:
-            case ops.Note() if self._recorder is not None:
-                values = self._recorder.values
-                values[instruction.node] = join(values.get(instruction.node), operands[0])
             case ops.Compute():
                 self._compute(instruction, operands)
             case ops.Label():
