@@ -193,18 +193,29 @@ class Auto(Method):
     def _obstacle(self, snapshot: Snapshot, prospects: list[Prospect]) -> Obstacle:
         worst = max(prospects, key=self._frontier.cost, default=None)
         if worst is None or 2 * self._integration_gap() > snapshot.shortfall:
-            return Obstacle(
-                None,
-                f"most of it is in an integral over {self.most_variables} linked draws, or in a "
-                "comparison that cannot be settled. Allow more time or more jobs, use fewer bins, "
-                "or fix one of the draws",
-            )
+            return self._loosest_integral()
         reasons = dict(self.explorer.frozen)
         if reason := reasons.get(worst.state):
             return Obstacle(worst.state.place, f"runs cannot be followed past this place: {reason}")
         return Obstacle(
             worst.state.place,
-            "most of it is runs that had not ended here when exploring stopped"
+            "most of the gap is runs that had not ended here when exploring stopped"
             + (f" ({self._frontier.blocked})" if self._frontier.blocked else "")
             + ". Allow more time, or check that they end; a bound on the number of turns helps",
+        )
+
+    def _loosest_integral(self) -> Obstacle:
+        job = max(self.ledger.jobs, key=lambda job: job.tally.gap(), default=None)
+        if job is None:
+            return Obstacle(
+                None,
+                "more work would not help. The tolerance may be below what rounding allows, an "
+                "irrational value may lie on a guard or a bin edge, or too many draws are linked",
+            )
+        place, draws = self.origins[job]
+        return Obstacle(
+            place,
+            f"most of the gap is in an integral of this over {draws} "
+            f"{'draw' if draws == 1 else 'draws'}. Allow more time or more jobs, use fewer bins, "
+            "or fix one of the draws",
         )

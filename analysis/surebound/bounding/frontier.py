@@ -107,9 +107,9 @@ class Frontier:
             # A snapshot types every waiting state, which must not outweigh the exploring.
             if explorer.work - start >= max(work, min(len(states) * _WORK_A_STATE, 3 * work)):
                 return
-            finished = list(explorer.finished)
-            if sum(state.size for state in states + finished) > MAX_SIZE:
-                self.blocked = None if finished else "there are too many paths to hold in memory"
+            if explorer.size > MAX_SIZE:
+                full = not explorer.finished.size  # else bounding the finished paths makes room
+                self.blocked = "there are too many paths to hold in memory" if full else None
                 return
             going = [s for s in states if s not in self._parked and not isinstance(s.place, Draw)]
             if not going or self._is_time_to_choose(going):

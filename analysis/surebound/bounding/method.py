@@ -5,12 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from weakref import WeakKeyDictionary
 
 from surebound.bounding.bins import Question
 from surebound.bounding.ledger import Account, Entry, Ledger
 from surebound.bounding.moments import MomentLedger
 from surebound.bounding.snapshot import Obstacle, Snapshot
-from surebound.code.instructions import Program
+from surebound.code.instructions import Instruction, Program
 from surebound.explore.explorer import Explorer
 from surebound.explore.outlook import Outlook, Prospect
 from surebound.explore.state import State
@@ -34,7 +35,8 @@ class Method(ABC):
         self.ledger = Ledger(self.grid)
         self.moments = MomentLedger(question.edges[0], question.edges[-1])
         self.settled_marks = 0  # of the states that went to the ledger by their types
-        self.most_variables = 0  # in a finished path that has no exact integral
+        # For each path's job: the last score or curved guard, and the number of draws.
+        self.origins: WeakKeyDictionary[Job, tuple[Instruction | None, int]] = WeakKeyDictionary()
 
     @abstractmethod
     def snapshots(self) -> Iterator[Snapshot]:
@@ -67,8 +69,9 @@ class Method(ABC):
         if measure.is_polynomial and not result.variables:
             self.add_entry(Entry(*reach_of(measure, result, self.grid), path.mass, values))
         else:
-            self.most_variables = max(self.most_variables, len(measure.variables))
-            self.ledger.add_job(self.job(measure, result, self.grid), values)
+            job = self.job(measure, result, self.grid)
+            self.origins[job] = path.last_curve, len(measure.variables)
+            self.ledger.add_job(job, values)
             self.moments.add_path(path)
 
     def snapshot(

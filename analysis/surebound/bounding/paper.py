@@ -94,10 +94,7 @@ class PaperMethod(Method):
         try:
             with time_limit(seconds_left() * _EXPLORING_SHARE):
                 while states := [s for s in explorer.waiting if self._goes_on(s)]:
-                    if (
-                        sum(s.size for pool in (explorer.waiting, explorer.finished) for s in pool)
-                        > MAX_SIZE
-                    ):
+                    if explorer.size > MAX_SIZE:
                         self._cut_short = True
                         return []
                     explorer.waiting.remove(set(states))

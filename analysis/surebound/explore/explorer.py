@@ -15,7 +15,7 @@ from surebound.explore.state import State
 from surebound_solver.effort import TooLarge
 from surebound_solver.measures.measure import Measure
 
-MAX_SIZE = 4_000_000  # of all the states held at once, which keeps memory well under 1 GB
+MAX_SIZE = 2_000_000  # of the states held between sweeps; twice this is still well under 1 GB
 _ORDERED_FRAMES = 24
 
 _Order = tuple[tuple[int, int], ...]
@@ -37,6 +37,10 @@ class Explorer:
         self.marks = 0
         self.work = 0
 
+    @property
+    def size(self) -> int:
+        return self.finished.size + self.waiting.size
+
     def sweep(self, states: Iterable[State]) -> None:
         """Runs each state until it ends or loops. If this raises, some of their runs are lost."""
         ready = list(states)
@@ -50,7 +54,7 @@ class Explorer:
                 ready = merged_at_join(group)
                 continue
             state = ready.pop()
-            if size > MAX_SIZE:
+            if size + self.size > 2 * MAX_SIZE:
                 self.frozen.append((state, "there are too many paths to hold in memory"))
                 continue
             for joining in self._run(state, alone=not (ready or queue) or not self._merging):

@@ -42,6 +42,7 @@ class _Run:
     measure: Measure
     steps: int
     functions: int
+    last_curve: Instruction | None
 
     def fork(self, measure: Measure) -> _Run:
         return replace(self, registers=dict(self.registers), measure=measure)
@@ -61,7 +62,9 @@ class _Run:
         return compound(self.instruction, *values, self.frame)
 
     def paused(self, root: Compound | None = None) -> State:
-        return State(root or self.saved(), self.measure, self.steps, self.functions)
+        return State(
+            root or self.saved(), self.measure, self.steps, self.functions, self.last_curve
+        )
 
 
 class Machine:
@@ -78,7 +81,8 @@ class Machine:
         progress = self._progress = Progress()
         *saved, frame = state.root.items
         registers = dict(zip(state.place.saved, saved, strict=True))
-        runs = [_Run(state.place, registers, frame, state.measure, state.steps, state.functions)]
+        history = state.steps, state.functions, state.last_curve
+        runs = [_Run(state.place, registers, frame, state.measure, *history)]
         while runs:
             run = runs.pop()
             instruction = run.instruction
@@ -105,6 +109,8 @@ class Machine:
         if (ends or type(instruction) is ops.Branch) and (sides := self._at_kink(run, operands)):
             return sides
         run.steps += instruction.steps
+        if _curves(instruction, operands):
+            run.last_curve = instruction
         try:
             return self._execute(run, instruction, operands)
         except Undecided:
@@ -282,6 +288,12 @@ class Machine:
             parts.append((run.measure.scored(distribution.density(value, *parameters)), (value,)))
         self._progress.work += count
         return self._continued(run, parts)
+
+
+def _curves(instruction: Instruction, operands: list[Value]) -> bool:
+    if type(instruction) is ops.Branch:
+        return any(side.variables and not side.linear for side in operands)
+    return isinstance(instruction, ops.Weigh | ops.Observe) and any(x.variables for x in operands)
 
 
 def still_to_draw(state: State) -> Expr:

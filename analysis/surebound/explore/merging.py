@@ -37,12 +37,13 @@ class Pool:
     def __init__(self, merges: bool = True) -> None:
         self._merges = merges
         self._groups: dict[Hashable, list[State]] = {}
+        self.size = 0  # of all its states
 
     def __iter__(self) -> Iterator[State]:
         return (state for group in self._groups.values() for state in group)
 
     def take_all(self) -> list[State]:
-        states, self._groups = list(self), {}
+        states, self._groups, self.size = list(self), {}, 0
         return states
 
     def remove(self, states: set[State]) -> None:
@@ -50,6 +51,7 @@ class Pool:
             (key, [s for s in group if s not in states]) for key, group in self._groups.items()
         )
         self._groups = {key: group for key, group in groups if group}
+        self.size = sum(state.size for state in self)
 
     def add(self, state: State) -> bool:
         """False if the state is found to have no mass."""
@@ -67,8 +69,10 @@ class Pool:
                 group[place] = replace(
                     other, measure=total, functions=other.functions | state.functions
                 )
+                self.size += group[place].size - other.size
                 return
         group.append(state)
+        self.size += state.size
 
 
 def merged_at_join(states: list[State]) -> list[State]:

@@ -26,6 +26,7 @@ class State:
     measure: Measure
     steps: int = 0
     functions: int = 0  # bit n is set if code n was entered
+    last_curve: Instruction | None = None  # the latest score or curved guard on a random value
 
     @property
     def place(self) -> Instruction:

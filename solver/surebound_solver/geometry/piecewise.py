@@ -27,7 +27,7 @@ from surebound_solver.geometry.polytope import (
     integer_row,
 )
 
-MAX_TERMS = 1_500_000  # over all pieces
+MAX_TERMS = 1_500_000  # over all pieces; a term with a long coefficient counts as several
 
 Segment = tuple[fmpq, fmpq, fmpq_poly]
 
@@ -45,7 +45,9 @@ class Piecewise:
                 sums[polytope] = sums[polytope] + polynomial
             else:
                 sums[polytope] = polynomial
-                terms += len(polynomial)
+                terms += len(polynomial) * (
+                    1 + polynomial.leading_coefficient().height_bits() // 512
+                )
                 if len(sums) > MAX_PIECES or terms > MAX_TERMS:
                     raise TooLarge("a density has too many pieces")
         self.size = terms + 20 * len(sums)  # roughly in proportion to its memory

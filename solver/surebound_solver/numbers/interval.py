@@ -123,9 +123,6 @@ class Interval:
     def is_bounded(self) -> bool:
         return self.lower.is_finite() and self.upper.is_finite()
 
-    def contains(self, other: Interval) -> bool:
-        return self.lower <= other.lower and other.upper <= self.upper
-
     def hull(self, other: Interval) -> Interval:
         return Interval(min(self.lower, other.lower), max(self.upper, other.upper))
 

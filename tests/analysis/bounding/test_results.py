@@ -149,3 +149,11 @@ def test_long_programs_do_not_overflow_the_stack():
 def test_a_senseless_argument_is_a_usage_error(options):
     with pytest.raises(surebound.UsageError):
         analyse("sample", **options)
+
+
+def test_a_loose_integral_is_named():
+    draws = "".join(f"let {name} = sample normal(0, 1) in " for name in "abcd")
+    text = f"{draws}\nscore(sigmoid(a * b + c * d * a)); a"
+    [warning] = analyse(text, bins=(-2, 2, 1), tolerance=1e-9, timeout=2).warnings
+    assert (warning.kind, warning.line) == ("loose", 2)
+    assert "4 draws" in warning.message

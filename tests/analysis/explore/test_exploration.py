@@ -93,3 +93,13 @@ def test_a_loop_whose_pieces_multiply_is_rounded_outward():
     variance = sum(0.81**k for k in range(14)) / 3
     assert_contains(result.summary.standard_deviation, math.sqrt(variance))
     assert result.gap <= 1e-5
+
+
+@pytest.mark.parametrize("method", ["auto", "polytopes"])
+def test_paths_beyond_the_memory_limit_stay_open(method, monkeypatch):
+    monkeypatch.setattr("surebound.explore.explorer.MAX_SIZE", 2000)
+    text = "let c = 0 in " + "let c = 2 * c + sample bernoulli(0.5) in " * 30 + "c"
+    result = analyse(text, bins=(0, 2**30, 2**28), method=method)
+    for quarter in result.bins:
+        assert_contains(quarter, 0.25)
+    assert 0 < result.paths.open < 2000

@@ -72,7 +72,6 @@ def test_set_operations():
     assert left.hull(right) == NONNEGATIVE
     assert left.meet(Interval.between(3, 4)) is None
     assert left.clamp(Interval.between(3, 4)) == Interval.of(3)
-    assert NONNEGATIVE.contains(left) and not left.contains(right)
 
 
 def test_neighbouring_floats_are_exact_however_near_a_float_lies():
