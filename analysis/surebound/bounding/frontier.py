@@ -13,7 +13,7 @@ from surebound.bounding.offcuts import Offcuts
 from surebound.code.instructions import Draw
 from surebound.code.values import Compound
 from surebound.explore.cycles import CycleWatch
-from surebound.explore.explorer import MAX_SIZE
+from surebound.explore.explorer import MAX_SIZE, TOO_MANY_PATHS
 from surebound.explore.outlook import Prospect, mass_ahead, runs_ahead
 from surebound.explore.state import State
 from surebound_solver.effort import OutOfTime, TooLarge, seconds_left, time_limit
@@ -109,7 +109,7 @@ class Frontier:
                 return
             if explorer.size > MAX_SIZE:
                 full = not explorer.finished.size  # else bounding the finished paths makes room
-                self.blocked = "there are too many paths to hold in memory" if full else None
+                self.blocked = TOO_MANY_PATHS if full else None
                 return
             going = [s for s in states if s not in self._parked and not isinstance(s.place, Draw)]
             if not going or self._is_time_to_choose(going):

@@ -15,7 +15,7 @@ from surebound.bounding.method import Method
 from surebound.bounding.snapshot import Obstacle, Snapshot
 from surebound.code.instructions import Draw, Program
 from surebound.code.values import symbolic_reals
-from surebound.explore.explorer import MAX_SIZE, Explorer
+from surebound.explore.explorer import MAX_SIZE, TOO_MANY_PATHS, Explorer
 from surebound.explore.outlook import Prospect, mass_ahead, runs_ahead
 from surebound.explore.state import State
 from surebound.language.model import Settings
@@ -32,6 +32,7 @@ from surebound_solver.measures.simplification import factor_on
 from surebound_solver.numbers.interval import Interval
 
 _EXPLORING_SHARE = 0.3  # of the time
+_OUT_OF_TIME = "time ran out"
 _SLICES = 32  # of an open path, along the live value that its type depends on most
 
 
@@ -39,7 +40,7 @@ class PaperMethod(Method):
     def __init__(self, program: Program, question: Question, workers: Workers, settings: Settings):
         super().__init__(program, question, workers, Explorer(program, merging=False))
         self._settings = settings
-        self._cut_short = False
+        self._cut_short: str | None = None  # why
 
     def job(self, measure: Measure, result: Expr, grid: Grid) -> Job:
         settings = self._settings
@@ -55,6 +56,7 @@ class PaperMethod(Method):
 
     def snapshots(self) -> Iterator[Snapshot]:
         lost = self._explore()
+        self._cut_short = next((why for _, why in self.explorer.frozen), self._cut_short)
         paths = self.explorer.finished.take_all()
         states = [*self.explorer.waiting, *(state for state, _ in self.explorer.frozen)]
         opened = Counter(state.functions for state in [*states, *lost])
@@ -79,13 +81,15 @@ class PaperMethod(Method):
                 yield self._snapshot(prospects, others, opened)
                 self._refine_once()
         except OutOfTime:
-            self._cut_short = True
+            self._cut_short = _OUT_OF_TIME
         yield replace(self._snapshot(prospects, others, opened), done=not self._cut_short)
 
     def _snapshot(
         self, prospects: list[Prospect], others: list[Account], opened: Counter[int]
     ) -> Snapshot:
-        obstacle = Obstacle(None, "time ran out. Allow more time, or use the method `auto`")
+        obstacle = Obstacle(
+            None, f"{self._cut_short or _OUT_OF_TIME}. The method `auto` may do better"
+        )
         return replace(self.snapshot(prospects, others, obstacle), open=opened)
 
     def _explore(self) -> list[State]:
@@ -95,12 +99,12 @@ class PaperMethod(Method):
             with time_limit(seconds_left() * _EXPLORING_SHARE):
                 while states := [s for s in explorer.waiting if self._goes_on(s)]:
                     if explorer.size > MAX_SIZE:
-                        self._cut_short = True
+                        self._cut_short = TOO_MANY_PATHS
                         return []
                     explorer.waiting.remove(set(states))
                     explorer.sweep(states)
         except OutOfTime:
-            self._cut_short = True
+            self._cut_short = _OUT_OF_TIME
         return states
 
     def _goes_on(self, state: State) -> bool:

@@ -16,6 +16,7 @@ from surebound_solver.effort import TooLarge
 from surebound_solver.measures.measure import Measure
 
 MAX_SIZE = 2_000_000  # of the states held between sweeps; twice this is still well under 1 GB
+TOO_MANY_PATHS = "there are too many paths to hold in memory"
 _ORDERED_FRAMES = 24
 
 _Order = tuple[tuple[int, int], ...]
@@ -55,7 +56,7 @@ class Explorer:
                 continue
             state = ready.pop()
             if size + self.size > 2 * MAX_SIZE:
-                self.frozen.append((state, "there are too many paths to hold in memory"))
+                self.frozen.append((state, TOO_MANY_PATHS))
                 continue
             for joining in self._run(state, alone=not (ready or queue) or not self._merging):
                 if not self._merging:
