@@ -100,7 +100,8 @@ def incoherences(result):
 
 
 def summary_faults(result, tally):
-    if tally.stuck and not any(warning.kind == "stuck" for warning in result.warnings):
+    warned = any(warning.kind == "stuck" for warning in result.warnings)
+    if tally.stuck and result.converged and not warned:  # a time-out can come before the place
         yield f"no warning, though {tally.stuck} runs got stuck"
     values = tally.values
     for quantile in result.summary.quantiles:

@@ -16,7 +16,7 @@ from surebound.explore.state import State
 from surebound.types.inference import Inference
 from surebound.types.lattice import Range, as_range
 from surebound.types.outcome import Outcome
-from surebound_solver.effort import OutOfTime, TooLarge
+from surebound_solver.effort import OutOfTime, TooLarge, checkpoint
 from surebound_solver.expressions.evaluation import enclose_on
 from surebound_solver.expressions.graph import ONE, Expr, variable
 from surebound_solver.integration.grid import Grid
@@ -93,6 +93,7 @@ class Outlook:
         return self._grid.reach(as_range(outcome.value).values)
 
     def prospect(self, state: State, prior_mass: Interval | None = None) -> Prospect:
+        checkpoint()
         outcome = self.outcome(state.root, state.measure.range_of)
         if prior_mass is None:
             prior_mass = ZERO if outcome.value is None else mass_ahead(state)

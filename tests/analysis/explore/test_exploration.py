@@ -7,7 +7,12 @@ import pytest
 from scipy import stats
 
 import surebound
+from surebound.code.lowering import lower
+from surebound.explore.explorer import Explorer
+from surebound.explore.outlook import Outlook
 from surebound.types import infer_types
+from surebound_solver.effort import OutOfTime, time_limit
+from surebound_solver.integration.grid import WHOLE_LINE
 from truth import analyse, assert_contains, assert_matches, from_cdf, from_masses
 
 SIXTY_FLIPS = {
@@ -103,3 +108,10 @@ def test_paths_beyond_the_memory_limit_stay_open(method, monkeypatch):
     for quarter in result.bins:
         assert_contains(quarter, 0.25)
     assert 0 < result.paths.open < 2000
+
+
+def test_closing_a_state_off_heeds_the_deadline():
+    program = lower(surebound.parse("sample + 1"))
+    start = Explorer(program, merging=True).start
+    with time_limit(0), pytest.raises(OutOfTime):
+        Outlook(program, WHOLE_LINE).prospect(start)
