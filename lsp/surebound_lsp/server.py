@@ -99,6 +99,7 @@ class SureboundServer(LanguageServer):
         self._show(revision, snapshot, Outcome(running=wanted and not snapshot.reading.errors))
         if self.supports("workspace.inlay_hint.refresh_support"):
             self.workspace_inlay_hint_refresh(None)
+        gc.collect()  # quick now; left to pile up, it would stall some later edit
         if revision.outcome.running:
             await asyncio.shield(self._worker.warm_up())
             await asyncio.sleep(_DEBOUNCE_SECONDS)

@@ -7,13 +7,10 @@ from pathlib import Path
 
 from pygls.workspace import PositionCodec
 
-from surebound.errors import ModelError
 from surebound.language import syntax
-from surebound.language.findings import Findings
 from surebound.language.grammar import Token
 from surebound.language.reading import read
 from surebound.language.syntax import Binder, Expression, Node
-from surebound.language.tokens import tokenise
 from surebound.source import Source, Span
 from surebound.types.interval_types import Typing
 from surebound_lsp.positions import Positions
@@ -26,7 +23,7 @@ class Snapshot:
         self.reading = read(source, folder=folder)
         self.program = self.reading.model.program
         self.nodes = _written_nodes(self.program)
-        self.tokens, self.comments = _tokens(source)
+        self.tokens, self.comments = self.reading.tokens, self.reading.comments
         self._definitions = _definitions(self.nodes)
         self.typing = Typing({}, (), (), ())  # until `Revision.infer_ranges` has run
 
@@ -104,11 +101,3 @@ def _definitions(nodes: list[Node]) -> dict[Node, Node]:
         elif isinstance(node, syntax.Fix):
             definitions[node.name] = node
     return definitions
-
-
-def _tokens(source: Source) -> tuple[list[Token], list[Token]]:
-    try:
-        tokens, comments = tokenise(Findings(source))
-    except ModelError:  # past a limit, which reading has reported
-        return [], []
-    return tokens[:-1], comments

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from surebound.errors import ModelError, UsageError
 from surebound.language.data import Data, DataBindings, exact_data
 from surebound.language.findings import Findings
+from surebound.language.grammar import Token
 from surebound.language.header import read_settings
 from surebound.language.inference import infer_simple_types
 from surebound.language.lowering import lower
@@ -32,6 +33,8 @@ class Reading:
     model: Model
     errors: tuple[ModelError, ...]  # stage by stage, so syntax errors come before type errors
     simple_types: Mapping[Node, SimpleType]  # of expressions and binders
+    tokens: Sequence[Token] = ()
+    comments: Sequence[Token] = ()
 
 
 def parse(text: str, *, name: str = "<model>", data: Data | None = None) -> Model:
@@ -78,7 +81,8 @@ def read(source: Source, *, folder: Path | None = None, data: Data | None = None
     program = bindings.around(lower(tree, bindings.binders, findings), Path(folder or ""))
     simple_types = infer_simple_types(program, findings)
     warnings = tuple(sorted(findings.warnings, key=lambda warning: warning.span))
-    return Reading(Model(source, program, settings, warnings), tuple(findings.errors), simple_types)
+    model = Model(source, program, settings, warnings)
+    return Reading(model, tuple(findings.errors), simple_types, tokens[:-1], comments)
 
 
 def _check_is_text(source: Source) -> None:
