@@ -25,6 +25,12 @@ def assert_matches(result, mass_between, gap, error=1e-9):
     assert result.gap <= gap
 
 
+def check(text, bins, mass_between, tolerance, error=1e-9):
+    result = analyse(text, bins=bins, tolerance=tolerance)
+    assert result.converged
+    assert_matches(result, mass_between, tolerance, error)
+
+
 def gauss_rule(left, right, panels=8, order=24):
     """Nodes and weights of a composite Gauss-Legendre rule."""
     nodes, weights = np.polynomial.legendre.leggauss(order)

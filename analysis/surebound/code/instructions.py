@@ -97,6 +97,7 @@ class Call(Instruction):
     # What runs after it until the function returns, if that is only arithmetic which cannot fail.
     rest: list[Instruction] | None = None
     is_tail: bool = False
+    is_summand: bool = False  # its result is only ever added to the function's
 
 
 class Return(Instruction):

@@ -26,6 +26,7 @@ def finish(code: Code) -> None:
         if isinstance(instruction, ops.Call):
             instruction.saved, instruction.rest = tuple(sorted(live)), _arithmetic_rest(instruction)
             instruction.is_tail = _only_returns(instruction)
+            instruction.is_summand = instruction.rest is None and _is_summand(instruction)
         live.update(operand for operand in instruction.operands if type(operand) is int)
         if isinstance(instruction, ops.Draw) and instruction.distribution.discrete:
             instruction.saved = (*sorted(live), instruction.cursor)
@@ -55,6 +56,44 @@ def _only_returns(call: ops.Call) -> bool:
             return False
         result = step.label.targets if isinstance(step, ops.Jump) else result
     return call.rest is not None
+
+
+def _is_summand(call: ops.Call) -> bool:
+    """Follows every way to the return, with the registers that have held the sum, latest last."""
+    ways = [(call.place + 1, call.targets)]
+    for _ in range(_MAX_REST):
+        place, holders = ways.pop()
+        step = call.code.body[place]
+        reads = [operand for operand in step.operands if type(operand) is int]
+        reads = [register for register in reads if register in holders]
+        if reads or isinstance(step, ops.Return):
+            if reads != [holders[-1]] or not _passes_on(step, holders[-1]):
+                return False
+            holders += step.label.targets if isinstance(step, ops.Jump) else step.targets
+        ways += [(following, holders) for following in _successors(step)]
+        if not ways:
+            return True
+    return False
+
+
+def _passes_on(step: Instruction, register: Register) -> bool:
+    if isinstance(step, ops.Compute):
+        name = step.function.name
+        return name == "add" or (name == "sub" and step.operands[0] == register)
+    return isinstance(step, ops.Jump | ops.Return)
+
+
+def _successors(step: Instruction) -> list[int]:
+    match step:
+        case ops.Return():
+            return []
+        case ops.Jump():
+            return [step.label.place]
+        case ops.Branch():
+            return [step.if_true.place, step.if_false.place]
+        case ops.Case():
+            return [step.place + 1, step.if_empty.place]
+    return [step.place + 1]
 
 
 def _cannot_fail(instruction: Instruction) -> bool:

@@ -209,7 +209,7 @@ class Machine:
 
     def _call(self, run: _Run, call: ops.Call, closure: Compound, argument: Value) -> _Run:
         folded = self._folded(run, call)
-        run.frame = folded or run.saved()
+        run.frame = folded or _pushed(run, call)
         code = closure.tag
         run.registers = code.bind(closure, argument)
         run.functions |= 1 << code.number
@@ -288,6 +288,14 @@ class Machine:
             parts.append((run.measure.scored(distribution.density(value, *parameters)), (value,)))
         self._progress.work += count
         return self._continued(run, parts)
+
+
+def _pushed(run: _Run, call: ops.Call) -> Compound:
+    """The call's frame. An offset moves above a summand's, so that all of them meet in one sum."""
+    if not (call.is_summand and run.frame.tag == AFFINE and run.frame.items[0] is ONE):
+        return run.saved()
+    _, offset, run.frame = run.frame.items
+    return compound(AFFINE, ONE, offset, run.saved())
 
 
 def _curves(instruction: Instruction, operands: list[Value]) -> bool:

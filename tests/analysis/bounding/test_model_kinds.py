@@ -8,7 +8,7 @@ from scipy import integrate, special, stats
 
 from truth import (
     analyse,
-    assert_matches,
+    check,
     for_each,
     from_cdf,
     from_density,
@@ -21,12 +21,6 @@ DATA = np.round(np.random.default_rng(1).normal(1.3, 2, 1000), 3)
 XS = np.round(np.linspace(-2, 2, 12), 2)
 YS = np.round(1 + 0.7 * XS + np.random.default_rng(2).normal(0, 0.5, 12), 2)
 POINTS = [f"(|{x}, {y}|)" for x, y in zip(XS, YS, strict=True)]
-
-
-def check(text, bins, mass_between, tolerance, error=1e-9):
-    result = analyse(text, bins=bins, tolerance=tolerance)
-    assert result.converged
-    assert_matches(result, mass_between, tolerance, error)
 
 
 def test_hard_conditioning_inside_a_loop():
