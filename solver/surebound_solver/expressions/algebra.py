@@ -90,6 +90,18 @@ def affine_in(expression: Expr, index: int) -> tuple[Expr, Expr] | None:
     return parts.get(expression, (ZERO, expression))
 
 
+def over_common_denominator(total: Expr) -> Expr:
+    """A sum as one quotient, in which a pole of one term can cancel against another factor."""
+    poles: dict[Expr, fmpq] = {}
+    for atom, _ in total.terms():
+        for base, power in atom.factors():
+            if power < 0 and power.q == 1 and base.variables:
+                poles[base] = max(poles.get(base, -power), -power)
+    denominator = product(poles.items())
+    terms = [(atom * denominator, weight) for atom, weight in total.terms()]
+    return combination([*terms, (denominator, total.offset)]) / denominator
+
+
 def kinks(expression: Expr) -> list[tuple[Expr, Expr]]:
     """Each `abs` and `max` below an expression, with what changes sign at its kink."""
     return [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,6 +77,14 @@ def log_add_exp(a: Expr, b: Expr) -> Expr:
 def peak(height: Expr, u: Expr, rate: Expr) -> Expr:
     """`height * log(u) - rate * u` for a constant height > 0, bounded above however large u is."""
     return call("peak", height, u, rate)
+
+
+def capped(value: Expr, cap: Expr, provided: Iterable[Expr]) -> Expr:
+    """A value that is at most the cap wherever all of `provided` are at least 0.
+
+    Unlike a minimum it has no kink. The roots leave it undefined wherever the cap may not hold.
+    """
+    return call("capped", value, cap, sum((each ** fmpq(1, 2) for each in provided), ZERO))
 
 
 @dataclass(frozen=True)
@@ -232,6 +240,12 @@ FUNCTIONS: dict[str, Function] = {
         lambda analytic, height, u, rate: height * u.log(analytic=analytic) - rate * u,
         _derivative_of_peak,
         needs_positive=1,
+    ),
+    "capped": Function(
+        lambda value, cap, _: -(-value).maximum(-cap),
+        lambda value, cap, _: -(-value).maximum(-cap),
+        lambda _, value, cap, roots: value,
+        lambda f, value, cap, roots, slope, *_: slope,
     ),
     "max": Function(
         Interval.maximum,

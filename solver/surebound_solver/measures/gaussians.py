@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 from flint import fmpq
 
 from surebound_solver.effort import checkpoint
-from surebound_solver.expressions.algebra import affine_in
-from surebound_solver.expressions.functions import log
+from surebound_solver.expressions.algebra import affine_in, over_common_denominator
 from surebound_solver.expressions.graph import (
     ZERO,
     Expr,
@@ -21,7 +21,7 @@ from surebound_solver.expressions.graph import (
     variable,
     variables_of,
 )
-from surebound_solver.expressions.log_weights import collapse_squares
+from surebound_solver.expressions.log_weights import collapse_squares, logarithm
 from surebound_solver.geometry.linear_algebra import add_multiple
 from surebound_solver.measures.families import NORMAL, Draw
 from surebound_solver.measures.forms import connected, independent, linear_parts, sparse_row
@@ -106,11 +106,14 @@ def _orthogonal(
 def integrate_squares(measure: Measure, live: list[Expr]) -> Measure | None:
     """Integrates out one normal draw that occurs only in squares. None if there is none."""
     free = measure.log_weight.variables & ~variables_of(_beyond_squares(measure, live))
-    for index, variance in _variances(measure).items():
-        if free >> index & 1 and (squares := _squares_in(measure, index)) is not None:
+    variances = {index: v for index, v in _variances(measure).items() if free >> index & 1}
+    # A draw that is in many squares would link them all, so it comes last.
+    uses = Counter(i for a in measure.log_weight.arguments for i in indices_in(a.variables & free))
+    for index in sorted(variances, key=uses.__getitem__):
+        if (squares := _squares_in(measure, index)) is not None:
             varying = any(scale.variables | slope.variables for scale, slope, _ in squares)
-            if not varying or len(measure.variables) > _FEW_VARIABLES:
-                return _integrated(measure, index, variance, squares)
+            if not varying or len(squares) == 1 or len(measure.variables) > _FEW_VARIABLES:
+                return _integrated(measure, index, variances[index], squares)
     return None
 
 
@@ -139,8 +142,9 @@ def _integrated(
     for scale, slope, rest in squares:
         checkpoint()
         total = precision + scale * slope**2
+        total = over_common_denominator(total) if len(squares) == 1 else total
         terms.append(((slope * shift - rest) ** 2 * (precision * scale / total), fmpq(-1)))
         precision, shift = total, (precision * shift + scale * slope * rest) / total
-    terms.append((log(precision * variance * 2), fmpq(-1, 2)))
+    terms.append((logarithm(precision * variance * 2, measure.range_of), fmpq(-1, 2)))
     draws = {other: draw for other, draw in measure.draws.items() if other != index}
     return replace(measure, draws=draws).with_log_weight(collapse_squares(combination(terms)))

@@ -157,7 +157,11 @@ class Measure:
 
     def substituted(self, values: Mapping[int, Expr]) -> Measure:
         """With variables replaced in every expression; blocks and draws are the caller's."""
-        new = iter(substitute(self.expressions(), values))
+        return self.with_expressions(substitute(self.expressions(), values))
+
+    def with_expressions(self, expressions: Sequence[Expr]) -> Measure:
+        """With these in the places of its own `expressions()`."""
+        new = iter(expressions)
         constraints = tuple(Constraint(next(new), c.strict) for c in self.constraints)
         log_weight = next(new)
         draws = {

@@ -6,10 +6,13 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from surebound_solver.expressions.graph import ZERO, Expr, mask_of, substitute
+from surebound_solver.expressions.graph import ZERO, Expr, mask_of, substitute, variable
+from surebound_solver.expressions.log_weights import split_constant
 from surebound_solver.measures.families import GAMMA, NORMAL, Draw
-from surebound_solver.measures.forms import linear_parts
-from surebound_solver.measures.measure import Measure
+from surebound_solver.measures.forms import linear_parts, sparse_row
+from surebound_solver.measures.measure import Constraint, Measure
+
+_MAX_LIMITS = 24
 
 
 def pool_parallel(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Expr]] | None:
@@ -40,3 +43,35 @@ def pool_parallel(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Exp
     if not values:
         return None
     return replace(measure, draws=draws).substituted(values), substitute(live, values)
+
+
+def without_implied_limits(measure: Measure) -> Measure:
+    """Drops x < c beside x + y < c, if y is never negative: it would keep x and y from pooling.
+
+    The upper ends of gamma draws count as such limits, and come back as constraints.
+    """
+    ends = {i: d.upper for i, d in measure.draws.items() if d.family is GAMMA and d.upper}
+    own = [Constraint(-(variable(index) - end), strict=True) for index, end in ends.items()]
+    kept = list(dict.fromkeys([*measure.constraints, *own]))
+    # Any other constraint may be defined only where one of these holds.
+    limits = [each for each in kept if _is_affine(each.margin)]
+    if len(limits) > _MAX_LIMITS:
+        return measure
+    unlimited = {index: replace(measure.draws[index], upper=None) for index in ends}
+    relaxed = replace(measure, draws={**measure.draws, **unlimited})
+    for limit in limits:
+        others = (other for other in limits if other is not limit and other in kept)
+        if any(_implies(relaxed, other.margin, limit.margin) for other in others):
+            kept.remove(limit)
+    return replace(relaxed, constraints=tuple(kept))
+
+
+def _is_affine(margin: Expr) -> bool:
+    """In some variable, though the constant part may be irrational."""
+    return bool(margin.variables) and split_constant(margin)[1].linear
+
+
+def _implies(measure: Measure, stronger: Expr, weaker: Expr) -> bool:
+    index, weight = next(iter(sparse_row(split_constant(weaker)[1]).items()))
+    ratio = sparse_row(split_constant(stronger)[1]).get(index, fmpq(0)) / weight
+    return bool(ratio > 0 and measure.range_of(weaker * ratio - stronger).lower >= 0)

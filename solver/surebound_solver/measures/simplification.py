@@ -16,11 +16,13 @@ from surebound_solver.expressions.graph import (
     variables_of,
 )
 from surebound_solver.measures.blocks import Block
+from surebound_solver.measures.conjugates import integrate_conjugate
 from surebound_solver.measures.elimination import absorb_polynomials, drop_unused, integrate_by_cdf
 from surebound_solver.measures.forms import connected, linear_parts
 from surebound_solver.measures.gaussians import integrate_squares, rotate
 from surebound_solver.measures.measure import Measure
 from surebound_solver.measures.pooling import pool_parallel
+from surebound_solver.measures.products import pool_products
 from surebound_solver.measures.projection import project
 
 Simplified = tuple[Measure, list[Expr]]
@@ -47,16 +49,21 @@ def simplify(
         state = project(drop_unused(bounded, state[1]), state[1]) if bounded else None
         if state is None or not state[0].scale:
             return None
-        if state[0].is_polynomial or (smaller := _smaller(*state, last_resorts)) is None:
+        is_flat = state[0].is_polynomial and all(each.linear for each in state[1])
+        if is_flat or (smaller := _smaller(*state, last_resorts)) is None:
             return renamed(*state)
         state = smaller
     return None
 
 
 def _smaller(measure: Measure, live: list[Expr], last_resorts: Sequence[Step]) -> Simplified | None:
-    if step := absorb_polynomials(measure) or integrate_squares(measure, live):
+    if step := (
+        absorb_polynomials(measure)
+        or integrate_squares(measure, live)
+        or integrate_conjugate(measure, live)
+    ):
         return step, live
-    if pooled := pool_parallel(measure, live):
+    if pooled := pool_parallel(measure, live) or pool_products(measure, live):
         return pooled
     # Either of these can take away the other's chance, so both orders are looked at.
     by_cdf, rotated = integrate_by_cdf(measure, live), rotate(measure, live)

@@ -24,11 +24,11 @@ from enclosures import (
     random_spans,
 )
 from surebound_solver.expressions.algebra import derivatives
-from surebound_solver.expressions.evaluation import enclose_on
-from surebound_solver.expressions.functions import FUNCTIONS
+from surebound_solver.expressions.evaluation import BatchProgram, enclose_on
+from surebound_solver.expressions.functions import FUNCTIONS, capped
 from surebound_solver.expressions.graph import call, constant, variable
 from surebound_solver.numbers.batch import ELEMENTARY_MARGIN, SPECIAL_MARGIN
-from surebound_solver.numbers.interval import Interval
+from surebound_solver.numbers.interval import UNIT, Interval
 
 
 def density(x):
@@ -78,7 +78,17 @@ def reference(name, *point):
 
 
 def test_every_function_is_tested_here():
-    assert set(FUNCTIONS) == {*ON_BALLS, "pi", "step", "spike"}
+    assert set(FUNCTIONS) == {*ON_BALLS, "pi", "step", "spike", "capped"}
+
+
+def test_a_cap_bounds_a_value_but_leaves_its_slope_and_holds_only_where_promised():
+    x, y = variable(0), variable(1)
+    value = capped(x - x * x, constant(fmpq(1, 4)), provided=[y])
+    assert enclose_on(value, {0: Interval.between(0, 2), 1: UNIT}).floats() == (-4, 0.25)
+    assert derivatives([value], 0) == derivatives([x - x * x], 0)
+    box = {0: batch_of([(0, 2)] * 2), 1: batch_of([(1, 2), (-1, 2)])}
+    [values], [regular] = BatchProgram([value], watched=[value])(box)
+    assert values.upper == pytest.approx(0.25) and list(regular) == [True, False]
 
 
 @pytest.mark.parametrize(
