@@ -24,8 +24,13 @@ class CycleWatch:
         if self._exits != exits_before or len(self._barren) > _MAX_REMEMBERED:
             self._barren = set()
         self._exits = exits
-        if exits != exits_before or any(s.root.symbolic or s.measure.variables for s in swept):
+        if exits != exits_before or not all(map(_is_told_by_root, swept)):
             self._barren = set()
             return False
         self._barren.update(state.root for state in swept)
         return all(state.root in self._barren for state in waiting)
+
+
+def _is_told_by_root(state: State) -> bool:
+    """A comparison of constants that could not be settled also steers later branches."""
+    return not (state.root.symbolic or state.measure.variables or state.measure.constraints)

@@ -102,3 +102,12 @@ def test_a_power_of_integers_gets_a_bin_for_each_value():
     result = analyse("pow(2, sample uniformint(0, 2))")
     assert [each.left for each in result.bins] == [0.5, 1.5, 2.5, 3.5]
     assert_matches(result, from_masses([0, 1 / 3, 1 / 3, 0, 1 / 3]), 1e-9)
+
+
+@pytest.mark.parametrize("guard", ["sigmoid(100) < 1", "log(4) <= 2 * log(2)"])
+def test_a_loop_behind_an_unsettled_comparison_is_not_taken_for_endless(guard):
+    text = f"""letrec f x = if {guard} then 1 else f x in letrec g n = sample; f 0 in
+        score(1); if {guard} then g 0 else f 0"""
+    result = analyse(text, bins=(0, 2, 1), timeout=0.5)
+    assert_contains(result.bins[1], 1)
+    assert_contains(result.log_evidence, 0)
