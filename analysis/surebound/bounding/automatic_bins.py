@@ -81,9 +81,16 @@ class Survey(Auto):
             contextlib.suppress(OutOfTime, TooLarge),
             time_limit(min(_PASS_SECONDS, seconds_left() / 10)),
         ):
-            for path in self._paths:
+            # The heaviest first, as time may run out before the rest.
+            for path in sorted(self._paths, key=_weight_of, reverse=True):
+                checkpoint()
                 jobs.append(self.job(path.measure, path.root.items[0], grid))
             for _ in range(_ROUNDS_A_PASS):
                 if not (total := Sum(jobs)).exhausted and total.tally.looseness() > 0.05:
                     total.refine(_ROUGH_TOLERANCE, self.workers)
         return Sum(jobs).tally
+
+
+def _weight_of(path: State) -> arb:
+    checkpoint()
+    return path.mass.upper

@@ -29,6 +29,7 @@ from surebound_solver.numbers.batch import ROUNDING, Batch, Floats
 from surebound_solver.numbers.interval import Interval
 
 _MAX_CHUNKS = 1 << 21
+_MAX_CHUNKS_A_SIDE = 1 << 15
 _TAIL_MASS = fmpq(
     1, 10**10
 )  # of an unbounded draw, on each side; it goes to the upper bounds alone
@@ -59,6 +60,10 @@ class _Side:
     lower: fmpq
     upper: fmpq
     chunk: float
+
+    def chunks(self, coarsening: int) -> float:
+        length = float(min(self.upper - self.lower, fmpq(10) ** 300))
+        return min(length / self.chunk, _MAX_CHUNKS_A_SIDE) / coarsening
 
 
 class Chunks(Job):
@@ -132,19 +137,16 @@ class Chunks(Job):
     def _edges(self, coarsening: int) -> dict[int, list[fmpq]]:
         box, scored = self._measure.box(), self._measure.log_weight.variables
         sides = {index: side for index, side in self._sides.items() if scored >> index & 1}
-        counts = {
-            index: float(side.upper - side.lower) / (side.chunk * coarsening)
-            for index, side in sides.items()
-        }
+        wanted = {index: side.chunks(coarsening) for index, side in sides.items()}
         cells = self._grid.size if self._result.variables & ~scored else 1
-        excess = cells * math.prod(max(count, 1.0) for count in counts.values()) / _MAX_CHUNKS
-        shrink = max(excess, 1.0) ** (1 / max(len(counts), 1))
+        counts = _within_budget(wanted, _MAX_CHUNKS / cells)
         edges = {}
         for index, ends in box.items():
             lower, upper = _finite(ends)
             points = [cut.value for cut in self._grid.cuts] if index == self._result.index else []
             if side := sides.get(index):
-                count = max(math.ceil(counts[index] / shrink), 1)
+                checkpoint()
+                count = counts[index]
                 points += [side.lower + (side.upper - side.lower) * k / count for k in range(count)]
             inner = sorted(point for point in points if lower < point < upper)
             edges[index] = [lower, *(b for a, b in pairwise([lower, *inner]) if a < b), upper]
@@ -183,6 +185,18 @@ class Chunks(Job):
             )
             scaled.append(Scaled(widened(sums, len(masses) * ROUNDING, up), exponent, up))
         return Tally(*scaled)
+
+
+def _within_budget(wanted: dict[int, float], budget: float) -> dict[int, int]:
+    """Shrinks all sides alike. What a short side cannot give up, the longer ones do."""
+    counts: dict[int, int] = {}
+    left = sorted(wanted, key=wanted.__getitem__)
+    while left:
+        excess = math.prod(max(wanted[index], 1.0) for index in left) / budget
+        shrink, index = max(excess, 1.0) ** (1 / len(left)), left.pop(0)
+        counts[index] = max(math.ceil(wanted[index] / shrink), 1)
+        budget /= counts[index]
+    return counts
 
 
 def _finite(ends: Ends) -> tuple[fmpq, fmpq]:

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from flint import fmpq
 
+from surebound_solver.effort import checkpoint
 from surebound_solver.integration.grid import Cut, Grid
 from surebound_solver.integration.jobs import Job
 from surebound_solver.integration.location import locate
@@ -19,7 +20,9 @@ from surebound_solver.integration.workers import Workers
 from surebound_solver.numbers.batch import ROUNDING
 from surebound_solver.numbers.interval import ZERO, Interval
 
+_FIRST_STRIPS = 1 << 9  # however narrow the cells are, so that the first round is quick
 _MAX_STRIPS = 1 << 16
+_STRIPS_AT_ONCE = 1 << 9  # between looks at the deadline
 _MAX_GROWTH = 8  # of the number of strips, in one round
 _ROUNDS_A_PART = 8
 
@@ -69,13 +72,16 @@ class Convolution(Job):
             locate(lambda grid, s=summand: tally_of(s, grid, 0.1), summand.values, accuracy / 1000)  # type: ignore[misc]
             for summand in self._summands
         ]
-        step = self._spacing / division
-        longest = max(upper - lower for lower, upper in spans)
-        while longest / float(step) > _MAX_STRIPS:
-            step, self._exhausted = step * 2, True
+        ends = [[fmpq(*end.as_integer_ratio()) for end in span] for span in spans]
+        step, most = self._spacing / division, min(_FIRST_STRIPS * division, _MAX_STRIPS)
+        longest = max(upper - lower for lower, upper in ends)
+        finest = most == _MAX_STRIPS and longest > step * most
+        while longest > step * most:
+            step *= 2
         starts, tallies = [], []
-        for summand, span in zip(self._summands, spans, strict=True):
-            first, last = math.floor(span[0] / float(step)), math.ceil(span[1] / float(step)) + 1
+        for summand, (lower, upper) in zip(self._summands, ends, strict=True):
+            checkpoint()
+            first, last = int((lower / step).floor()), int((upper / step).ceil()) + 1
             strips = self._grids.setdefault(
                 (step, first, last), Grid(Cut(step * k) for k in range(first, last + 1))
             )
@@ -83,7 +89,7 @@ class Convolution(Job):
             tallies.append(tally_of(summand, strips, accuracy))
         self._tally = self._tally.meet(self._combined(tallies, sum(starts), step))
         self._division = division
-        self._exhausted |= not self._tally.gap().is_finite()
+        self._exhausted = finest or not self._tally.gap().is_finite()
 
     def _combined(self, tallies: list[Tally], start: int, step: fmpq) -> Tally:
         size, count = self._grid.size, len(tallies)
@@ -131,6 +137,11 @@ def _convolve_pair(left: Scaled, right: Scaled) -> Scaled:
     # Both are scaled to about 1 each time, or a long chain would overflow.
     first, second = common_exponent([left]), common_exponent([right])
     # Products can underflow, so an upper bound is never left at 0.
-    sums = np.convolve(left.at(first), right.at(second)) + (1e-290 if left.up else -1e-290)
+    sums = np.full(len(left.values) + len(right.values) - 1, 1e-290 if left.up else -1e-290)
+    whole, sliced = left.at(first), right.at(second)
+    for start in range(0, len(sliced), _STRIPS_AT_ONCE):
+        checkpoint()
+        part = np.convolve(whole, sliced[start : start + _STRIPS_AT_ONCE])
+        sums[start : start + len(part)] += part
     margin = (len(left.values) + len(right.values)) * ROUNDING
     return Scaled(widened(np.maximum(sums, 0.0), margin, left.up), first + second, left.up)

@@ -81,3 +81,19 @@ def test_scores_whose_exact_product_is_too_long():
 def test_a_score_that_cancels_to_zero_is_impossible_evidence():
     with pytest.raises(surebound.ImpossibleEvidenceError):
         analyse("let x = sample in score((x + 1) * (x + 1) - x * x - 2 * x - 1); x", bins=(0, 1, 1))
+
+
+@pytest.mark.parametrize("size", ["1e12", "1e400"])
+def test_one_vast_side_gets_no_more_than_its_share_of_chunks(size):
+    text = f"let s = sample in score(sample uniform(1, {size})); score(s); s"
+    result = analyse(text, bins=(0, 1, 0.5), method="polytopes")
+    assert_contains(result.bins[0], 0.25)
+    assert_contains(result.log_evidence, int(size[2:]) * math.log(10) - math.log(4), 1e-9)
+
+
+def test_an_event_narrower_than_any_float_is_convolved():
+    text = " + ".join(["exp(sample)"] * 4)
+    result = analyse(text, bins=(0, 5, 5), probability=("0", "1e-400"), tolerance=1e-3)
+    # The integral of 1 / (x1 x2 x3 x4) where each x is above 1 and their sum below 5.
+    assert_contains(result.bins[0], 0.020987465, 1e-8)
+    assert result.converged
