@@ -29,6 +29,7 @@ def check(text, bins, mass_between, tolerance, error=1e-9):
     result = analyse(text, bins=bins, tolerance=tolerance)
     assert result.converged
     assert_matches(result, mass_between, tolerance, error)
+    return result
 
 
 def gauss_rule(left, right, panels=8, order=24):

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from surebound.bounding.ledger import Entry
 from surebound.explore.explorer import MAX_SIZE
@@ -73,11 +73,19 @@ class MomentLedger:
             return None if self._paths else moments
         # A score cannot be negative, but the first moment is a difference of two squares.
         seconds = seconds_left() / 4
-        squares = [
+        second = self._square_about(moments.centre, planner, goal, seconds)
+        reach = self._reach_for(second)
+        left, right = (
             self._square_about(moments.centre + shift, planner, goal, seconds)
-            for shift in (-self._reach, fmpq(0), self._reach)
-        ]
-        return moments.plus((squares[0] - squares[2]) / Interval.of(4 * self._reach), squares[1])
+            for shift in (-reach, reach)
+        )
+        return moments.plus((left - right) / Interval.of(4 * reach), second)
+
+    def _reach_for(self, second: Interval) -> fmpq:
+        """The two squares cancel unless their centres are about as far apart as the results."""
+        mass = sum((path.mass.upper for path in self._paths), arb(0))
+        spread = (second.lower / mass).sqrt().mid()
+        return intervals.to_rational(spread) if 1e300 > spread > 4 * self._reach else self._reach
 
     def _square_about(self, point: fmpq, planner: Planner, goal: float, seconds: float) -> Interval:
         jobs: list[Job] = [Known(Tally.of(1))]

@@ -57,8 +57,25 @@ class _Integrand:
         return kinks(self.log_weight)
 
     @cached_property
-    def tails(self) -> TailBound:
-        return TailBound(self.with_density, [self.index])
+    def _tails(self) -> list[tuple[Expr, TailBound]]:
+        """Each with the terms that it leaves to their range, as their slopes may be too vague."""
+        assert self.draw is not None
+        ranges = {self.index: self.draw.range}
+        terms = (atom * weight for atom, weight in self.log_weight.terms())
+        bounded = sum((term for term in terms if enclose_on(term, ranges).upper.is_finite()), ZERO)
+        return [
+            (aside, TailBound(self.with_density - aside, [self.index]))
+            for aside in dict.fromkeys([ZERO, bounded])
+        ]
+
+    def over_tail(self, span: Interval) -> Interval:
+        for aside, tail in self._tails:
+            with np.errstate(all="ignore"):
+                [ceiling] = tail.log_upper(*np.array(span.floats()).reshape(2, 1, 1))
+            if np.isfinite(ceiling):
+                logs = Interval.between(None, ceiling) + enclose_on(aside, {self.index: span})
+                return logs.exp()
+        return NONNEGATIVE
 
 
 _shared_integrand = lru_cache(maxsize=256)(_Integrand)
@@ -96,9 +113,7 @@ class Stretch:
             return replace(self, value=mass, final=True)
         value = mass * enclose_on(integrand.peaked, {integrand.index: span}).exp()
         if not value.upper.is_finite() and not span.is_bounded():
-            with np.errstate(all="ignore"):
-                [ceiling] = integrand.tails.log_upper(*np.array(span.floats()).reshape(2, 1, 1))
-            value = value.clamp(Interval.between(None, ceiling).exp())
+            value = value.clamp(integrand.over_tail(span))
         return replace(self, value=value, final=self.depth >= _MAX_DEPTH)
 
     def improved(self, allowed: arb, goal: float) -> list[Stretch]:

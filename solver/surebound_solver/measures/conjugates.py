@@ -46,8 +46,10 @@ def _gamma_expectation(measure: Measure, draw: Draw, x: Expr) -> Expr | None:
     [shape], (power, rate) = draw.parameters, found
     log_rate = logarithm(over_common_denominator(rate + 1), measure.range_of)
     log_mean = _log_rising(measure, shape, power) - _times(shape + power, log_rate)
-    if power.rational is None or not _is_unbounded_by_parents(measure, draw, log_mean):
+    if not _needs_cap(measure, [shape, power], log_mean):
         return log_mean
+    if power.rational is None:
+        return None  # there is no constant cap
     if power is ZERO:
         return capped(log_mean, ZERO, [shape, rate])
     if not is_almost_never_zero(rate, measure.range_of):
@@ -64,16 +66,16 @@ def _beta_expectation(measure: Measure, draw: Draw, x: Expr) -> Expr | None:
     (a, b), (k, m) = draw.parameters, found
     above = _log_rising(measure, a, k) + _log_rising(measure, b, m)
     log_mean = above - _log_rising(measure, a + b, k + m)
-    if not _is_unbounded_by_parents(measure, draw, log_mean):
+    if not _needs_cap(measure, [a, b, k, m], log_mean):
         return log_mean
     # x^k (1 - x)^m is greatest where x = k / (k + m).
     summit = k * log(k / (k + m)) + m * log(m / (k + m)) if k.rational and m.rational else ZERO
     return capped(log_mean, summit, [a, b, k, m])
 
 
-def _is_unbounded_by_parents(measure: Measure, draw: Draw, log_mean: Expr) -> bool:
-    """Towards 0 and infinity, the terms in a random parameter cancel, which intervals miss."""
-    return bool(draw.parents) and not measure.range_of(log_mean).upper.is_finite()
+def _needs_cap(measure: Measure, shapes: list[Expr], log_mean: Expr) -> bool:
+    """Towards 0 and infinity, the terms in a random shape cancel, which intervals miss."""
+    return bool(variables_of(shapes)) and not measure.range_of(log_mean).upper.is_finite()
 
 
 def _coefficients(measure: Measure, x: Expr, statistics: Sequence[Expr]) -> list[Expr] | None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 
 from flint import fmpq
 
 from surebound_solver.effort import checkpoint
 from surebound_solver.expressions.algebra import affine_in, over_common_denominator
+from surebound_solver.expressions.functions import log
 from surebound_solver.expressions.graph import (
     ZERO,
     Expr,
@@ -23,12 +23,15 @@ from surebound_solver.expressions.graph import (
 )
 from surebound_solver.expressions.log_weights import collapse_squares, logarithm
 from surebound_solver.geometry.linear_algebra import add_multiple
+from surebound_solver.measures.blocks import degree
 from surebound_solver.measures.families import NORMAL, Draw
 from surebound_solver.measures.forms import connected, independent, linear_parts, sparse_row
 from surebound_solver.measures.measure import Measure
 
 _MAX_RANK = 64
 _FEW_VARIABLES = 3  # up to here, boxes do better than a closed form with varying coefficients
+
+_Square = tuple[Expr, Expr, Expr]  # scale, slope and rest
 
 
 def _variances(measure: Measure) -> dict[int, Expr]:
@@ -107,17 +110,39 @@ def integrate_squares(measure: Measure, live: list[Expr]) -> Measure | None:
     """Integrates out one normal draw that occurs only in squares. None if there is none."""
     free = measure.log_weight.variables & ~variables_of(_beyond_squares(measure, live))
     variances = {index: v for index, v in _variances(measure).items() if free >> index & 1}
+    found = {index: squares for index in variances if (squares := _squares_in(measure, index))}
     # A draw that is in many squares would link them all, so it comes last.
-    uses = Counter(i for a in measure.log_weight.arguments for i in indices_in(a.variables & free))
-    for index in sorted(variances, key=uses.__getitem__):
-        if (squares := _squares_in(measure, index)) is not None:
-            varying = any(scale.variables | slope.variables for scale, slope, _ in squares)
-            if not varying or len(squares) == 1 or len(measure.variables) > _FEW_VARIABLES:
-                return _integrated(measure, index, variances[index], squares)
+    for index in sorted(found, key=lambda i: (len(found[i]), bool(_varying(found[i])))):
+        if _beats_boxes(measure, found[index]):
+            return _integrated(measure, index, variances[index], found[index])
     return None
 
 
-def _squares_in(measure: Measure, index: int) -> list[tuple[Expr, Expr, Expr]] | None:
+def _varying(squares: list[_Square]) -> int:
+    return variables_of(part for scale, slope, _ in squares for part in (scale, slope))
+
+
+def _beats_boxes(measure: Measure, squares: list[_Square]) -> bool:
+    many = len(measure.variables) > _FEW_VARIABLES
+    return many or not _varying(squares) or _is_tame(measure, squares)
+
+
+def _is_tame(measure: Measure, squares: list[_Square]) -> bool:
+    """One square, whose closed form has no terms that grow without bound and cancel."""
+    (scale, slope, _), unbounded = squares[0], ~measure.block_mask
+    if len(squares) > 1 or (slope.variables & unbounded and degree(slope) is None):
+        return False
+    # The 1 / sd of a normal density takes up the sd in its square.
+    weights = dict(measure.log_weight.terms())
+    factors = (pair for atom, _ in scale.terms() for pair in atom.factors())
+    return all(
+        power < 0 and 2 * weights.get(log(base), fmpq(0)) <= power
+        for base, power in factors
+        if base.variables & unbounded
+    )
+
+
+def _squares_in(measure: Measure, index: int) -> list[_Square] | None:
     """The terms with the variable, each as `-scale * (slope * x + rest)^2` with scale >= 0."""
     squares = []
     for atom, weight in measure.log_weight.terms():
@@ -133,16 +158,15 @@ def _squares_in(measure: Measure, index: int) -> list[tuple[Expr, Expr, Expr]] |
     return squares
 
 
-def _integrated(
-    measure: Measure, index: int, variance: Expr, squares: list[tuple[Expr, Expr, Expr]]
-) -> Measure:
+def _integrated(measure: Measure, index: int, variance: Expr, squares: list[_Square]) -> Measure:
     terms = [term for term in measure.log_weight.terms() if not term[0].variables >> index & 1]
     # The squares so far, the prior's first, are `precision * (x + shift)^2` and what is in terms.
     precision, shift = (variance * 2) ** -1, ZERO
+    tame = _is_tame(measure, squares)
     for scale, slope, rest in squares:
         checkpoint()
         total = precision + scale * slope**2
-        total = over_common_denominator(total) if len(squares) == 1 else total
+        total = over_common_denominator(total) if tame else total
         terms.append(((slope * shift - rest) ** 2 * (precision * scale / total), fmpq(-1)))
         precision, shift = total, (precision * shift + scale * slope * rest) / total
     terms.append((logarithm(precision * variance * 2, measure.range_of), fmpq(-1, 2)))

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
-from truth import analyse, check, for_each, from_density, gauss_rule
+from truth import analyse, assert_contains, check, for_each, from_density, gauss_rule
 
 COUNTS = np.array([1, 3, 0, 2, 19])
 VALUES = np.array([0.5, 1.2, 0.1, 8, 0.7])
@@ -63,6 +63,51 @@ def test_one_shared_parameter(data, statement, likelihood):
 def test_a_score_that_outgrows_its_draws_density_has_no_finite_evidence(score):
     text = f"let t = sample uniform(1.2, 1.4) in score({score}); t"
     assert analyse(text, bins=(1, 2, 1), timeout=0.5).log_evidence.upper == np.inf
+
+
+@pytest.mark.parametrize(
+    ("statement", "likelihood"),
+    [
+        (
+            "observe 1 from normal(sample normal(0, 1), 1 / sqrt(t))",
+            lambda t: stats.norm.pdf(1, 0, np.sqrt(1 + 1 / t)),
+        ),
+        (
+            "observe 1 from normal(sample normal(0, t), 1)",
+            lambda t: stats.norm.pdf(1, 0, np.sqrt(1 + t * t)),
+        ),
+        (
+            "observe 1 from normal(sample normal(sample normal(0, t), 1), 1)",
+            lambda t: stats.norm.pdf(1, 0, np.sqrt(2 + t * t)),
+        ),
+        (
+            "score(pow(sample beta(2.5, 2.5), t))",
+            lambda t: special.beta(2.5 + t, 2.5) / special.beta(2.5, 2.5),
+        ),
+    ],
+    ids=["precision", "scale", "chain", "exponent"],
+)
+@pytest.mark.usefixtures("time_for_moments")
+def test_an_unbounded_parameter_keeps_a_finite_evidence_and_mean(statement, likelihood):
+    def density(t):
+        return PRIOR.pdf(t) * likelihood(t)
+
+    text = f"let t = sample gamma(2, 1) in {statement}; t"
+    truth = from_density(density, 0, 50, panels=200)
+    mean = check(text, (0, 4, 1), truth, 1e-3, error=1e-7).summary.mean
+    first_moment = from_density(lambda t: t * density(t), 0, 50, panels=200)
+    assert_contains(mean, first_moment(0, 50) / truth(0, 50), 1e-7)
+    assert mean.upper < np.inf
+
+
+def test_two_draws_with_one_unbounded_precision():
+    statement = "observe 1 from normal(sample normal(0, 1 / sqrt(t)), 1); "
+
+    def density(t):
+        return PRIOR.pdf(t) * stats.norm.pdf(1, 0, np.sqrt(1 + 1 / t)) ** 2
+
+    text = f"let t = sample gamma(2, 1) in {statement * 2} t"
+    check(text, (0, 4, 1), from_density(density, 0, 50, panels=200), 1e-3, error=1e-7)
 
 
 def test_a_shared_shape_and_rate():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from truth import check, from_cdf, from_masses
+from truth import analyse, assert_contains, check, from_cdf, from_masses
 
 COUNTS = np.arange(200)
 TENTHS = (0, 1, 0.1)
@@ -41,6 +41,13 @@ def test_a_stick_broken_a_geometric_number_of_times():
 def test_three_nested_supports():
     text = "sample uniform(0, sample uniform(0, sample))"
     check(text, TENTHS, from_cdf(lambda x: below(3, x)), 1e-7)
+
+
+@pytest.mark.usefixtures("time_for_moments")
+def test_the_mean_of_a_product_far_outside_the_bins():
+    mean = analyse("sample * sample * sample * 1e12", bins=TENTHS).summary.mean
+    assert_contains(mean, 1e12 / 8)
+    assert mean.upper - mean.lower < 1e8
 
 
 def test_a_score_on_the_product():

@@ -54,6 +54,7 @@ def test_an_unbounded_weight_is_named_and_leaves_sound_bounds():
     assert [(w.kind, w.line) for w in result.warnings] == [("unbounded-weight", 2)]
 
 
+@pytest.mark.usefixtures("time_for_moments")
 def test_summaries_and_an_event():
     result = analyse(CONJUGATE, bins=(-2, 5, 0.1), tolerance=1e-7, probability=(-math.inf, 1.234))
     summary = result.summary
