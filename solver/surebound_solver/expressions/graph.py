@@ -58,6 +58,11 @@ class Expr:
             return zip(self.arguments, self.weights, strict=True)
         return ((self, _UNIT),)
 
+    @property
+    def is_multiple(self) -> bool:
+        """Whether it is a rational other than 1 times one atom."""
+        return self.op == SUM and len(self.arguments) == 1 and not self.offset
+
     def _shifted(self, amount: fmpq) -> Expr:
         if self.op == SUM and len(self.arguments) != 1:
             return _node(SUM, self.arguments, self.weights, self.offset + amount)
@@ -216,7 +221,7 @@ def _plain_factors(base: Expr, exponent: fmpq) -> Iterator[tuple[Expr, fmpq]]:
     if exponent.q != 1:  # (xy)^(1/2) does not split: both may be negative
         yield base, exponent
         return
-    if base.op == SUM and len(base.arguments) == 1 and not base.offset:
+    if base.is_multiple:
         yield constant(base.weights[0]), exponent
         base = base.arguments[0]
     for inner, power in base.factors():

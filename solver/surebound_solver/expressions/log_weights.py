@@ -40,8 +40,7 @@ def logarithm(weight: Expr, range_of: RangeOf, depth: int = 8) -> Expr:
         return call("log_normal_cdf", *weight.arguments)
     if weight.op == "sigmoid":
         return -log_add_exp(ZERO, -weight.arguments[0])
-    is_multiple = weight.op == SUM and len(weight.arguments) == 1 and not weight.offset
-    if (weight.linear and not is_multiple) or depth == 0:
+    if (weight.linear and not weight.is_multiple) or depth == 0:
         return log(weight)
     if weight.op == PRODUCT:
         signed = [pair for pair in weight.factors() if not nonnegative(pair[0])]

@@ -82,11 +82,10 @@ class Convolution(Job):
         for summand, (lower, upper) in zip(self._summands, ends, strict=True):
             checkpoint()
             first, last = int((lower / step).floor()), int((upper / step).ceil()) + 1
-            strips = self._grids.setdefault(
-                (step, first, last), Grid(Cut(step * k) for k in range(first, last + 1))
-            )
+            if (key := (step, first, last)) not in self._grids:
+                self._grids[key] = Grid(Cut(step * k) for k in range(first, last + 1))
             starts.append(first)
-            tallies.append(tally_of(summand, strips, accuracy))
+            tallies.append(tally_of(summand, self._grids[key], accuracy))
         self._tally = self._tally.meet(self._combined(tallies, sum(starts), step))
         self._division = division
         self._exhausted = finest or not self._tally.gap().is_finite()

@@ -61,8 +61,11 @@ class _Integrand:
         """Each with the terms that it leaves to their range, as their slopes may be too vague."""
         assert self.draw is not None
         ranges = {self.index: self.draw.range}
-        terms = (atom * weight for atom, weight in self.log_weight.terms())
-        bounded = sum((term for term in terms if enclose_on(term, ranges).upper.is_finite()), ZERO)
+        bounded = combination(
+            (atom, weight)
+            for atom, weight in self.log_weight.terms()
+            if enclose_on(atom * weight, ranges).upper.is_finite()
+        )
         return [
             (aside, TailBound(self.with_density - aside, [self.index]))
             for aside in dict.fromkeys([ZERO, bounded])

@@ -75,7 +75,7 @@ def pool_products(measure: Measure, live: list[Expr]) -> tuple[Measure, list[Exp
     if len(measure.variables) < (2 if measure.draws else 3):  # CDFs do better on two uniforms
         return None
     factors = _factors([*live, *measure.expressions()])
-    found = (_PowerLaw.of(measure, factor) for factor in factors if factor.linear)
+    found = (_PowerLaw.of(measure, factor) for factor in factors)
     laws = {law.block.variables[0]: law for law in found if law}
     partners = sum(draw.family is GAMMA for draw in measure.draws.values()) if laws else 0
     if len(laws) + partners + sum(factor.op == "exp" for factor in factors) < 2:
